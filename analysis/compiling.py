@@ -1,81 +1,68 @@
 """Compiles the hot loops, once for each installation.
 
 Left alone, they compile one after another on first use, and hold up every other thread meanwhile.
-Two processes of their own take half the time.
+Processes of their own share the work between the computer's cores.
 """
 
 import gc
+import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from ..estimators.body_state import COLUMNS, Abilities, BodyState
-from ..estimators.imu import ImuEstimator
-from ..estimators.sensor_frame import complete_rows
-from ..streamer.kernel import is_cached
-from ..streamer.types import Chunk, ImuBlock
-from .pipeline import Pipeline
-from .settings import Settings
-from .strides import series, trace
-from .strides.buffer import Buffer
-from .strides.describe import Describer
-from .strides.detection import features, model, pattern, rhythm
-from .strides.detection.search import GaitCycle, StrideSearch
-from .strides.history import WalkHistory
-from .strides.quality import Context
+from ..estimators import imu, occlusion, point_motion, vqf
+from ..streamer.kernel import load
+from ..streamer.kernel_cache import is_cached
+from .strides import measures, series, trace, window
+from .strides.detection import candidate, features, pattern, rhythm, signals
 
 COMPILING = "Compiling the analysis; only the first run does this"
 
-# Kernels that are ready at about even intervals, from every folder that has any.
-_MILESTONES = (
-    *(complete_rows, rhythm.periodicity, features.measure, model.evaluate, pattern.blend),
-    *(series.extend_into, series.zero_phase, series.resample_rows, series.into_frame),
+# Kernels that call the same functions are one job. The longest come first, so that the processes
+# end together. Those for sessions take their turn among the others.
+_FOR_SESSIONS = (
+    trace.fill_trace,
+    point_motion.fill_rows,
+    occlusion.blank_frozen,
+    occlusion.fill_holes,
 )
+_JOBS: tuple[tuple[Any, ...], ...] = (
+    (window.fill_window, trace.fill_trace),
+    (vqf.track,),
+    (features.measure,),
+    (measures.measure_steps,),
+    (pattern.nearest_match, pattern.read_pattern),
+    (candidate.classify, candidate.stride_log_odds),
+    (imu.level_rows, point_motion.fill_rows),
+    *((each,) for each in (rhythm.propose, pattern.adapt, rhythm.skip_stillness)),
+    *((each,) for each in (occlusion.blank_frozen, series.resample_into, series.smooth_rows)),
+    *((each,) for each in (signals.integrate, occlusion.fill_holes)),
+)
+KERNELS = tuple(each for job in _JOBS for each in job)
+_MOST_PROCESSES = 6
 _RATE_HZ = 50.0
-_IMU = Abilities("sacrum", False, True, True, None)
 
 
-def compile_once(tell: Callable[[str], None] = lambda _: None) -> None:
-    """Return at once if it has been done. Whatever fails here is compiled on first use."""
-    if not all(map(is_cached, _MILESTONES)):
-        _in_processes(("search", "description"), tell)
+def compile_once(
+    tell: Callable[[str], None] = lambda _: None, meanwhile: Callable[[], object] = lambda: None
+) -> None:
+    """Compile what files need, unless that has been done. What fails compiles on first use.
+
+    `meanwhile` is called if there is a wait.
+    """
+    _compile([each for each in KERNELS if each not in _FOR_SESSIONS], tell, meanwhile)
 
 
 def warm_up() -> None:
-    """Load every hot loop, so that a live session does not stall on its first stride."""
-    compile_once()
-    if not all(map(is_cached, filter(_is_kernel, vars(trace).values()))):
-        _in_processes(("live",), lambda _: None)
-    _analyse_walks()
-
-
-def _is_kernel(value: object) -> bool:
-    return hasattr(value, "py_func")
-
-
-def _in_processes(parts: tuple[str, ...], tell: Callable[[str], None]) -> None:
-    command, quiet, told = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL, -1
-    with suppress(OSError), ExitStack() as stack:
-        running = [
-            stack.enter_context(
-                subprocess.Popen([*command, part], stdin=quiet, stdout=quiet, stderr=quiet)
-            )
-            for part in parts
-        ]
-        while running := [process for process in running if process.poll() is None]:
-            if (ready := sum(map(is_cached, _MILESTONES))) > told:
-                tell(f"{COMPILING} ({100 * ready // (len(_MILESTONES) + 1)} %)")
-                told = ready
-            with suppress(subprocess.TimeoutExpired):
-                running[0].wait(0.3)
-
-
-def _analyse_walks() -> None:
+    """Run every hot loop once, so that a live session does not stall on its first stride."""
     from ..recordings.walker import Leg, Walker
+    from .pipeline import Pipeline
 
+    _compile(list(KERNELS), lambda _: None, lambda: None)
     walker = Walker([Leg(8)], rate_hz=_RATE_HZ)
     for recording in (walker.imu(), walker.markers()):
         pipeline = Pipeline(recording.spec, live=True)
@@ -84,28 +71,46 @@ def _analyse_walks() -> None:
         pipeline.finish()
 
 
-def _search_a_walk() -> None:
-    from ..recordings.walker import Leg, Walker
+def _compile(
+    kernels: list[Any], tell: Callable[[str], None], meanwhile: Callable[[], object]
+) -> None:
+    if not (wanted := [each for each in kernels if not is_cached(each)]):
+        return
+    tell(f"{COMPILING} (0 %)")
+    with suppress(OSError), tempfile.TemporaryDirectory() as claims, ExitStack() as stack:
+        command = [sys.executable, "-P", "-m", __name__, claims, *(k.__name__ for k in wanted)]
+        quiet, told = subprocess.DEVNULL, 0
+        running = [
+            stack.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
+            for _ in range(min(len(wanted), _core_count(), _MOST_PROCESSES))
+        ]
+        # On Ctrl-C, say, they are not waited for.
+        stack.callback(lambda: [process.kill() for process in running])
+        meanwhile()
+        while running := [process for process in running if process.poll() is None]:
+            if (ready := sum(map(is_cached, wanted))) > told:
+                tell(f"{COMPILING} ({100 * ready // (len(wanted) + 1)} %)")
+                told = ready
+            with suppress(subprocess.TimeoutExpired):
+                running[0].wait(0.3)
 
-    walk = Chunk.joined(list(Walker([Leg(8)], rate_hz=_RATE_HZ).imu().chunks()))
-    block = ImuBlock(walk.times_s, _RATE_HZ, True, walk.values[:, :3], walk.values[:, 3:])
-    states = ImuEstimator("vqf").process(block)
-    buffer, history = Buffer(states[0]), WalkHistory("", Settings(), _IMU, (), False, False)
-    for state in states:
-        buffer.append(state.rows, None)
-    list(StrideSearch(history.examiner(buffer), history.mounting, history.tuning).advance())
+
+def _core_count() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
-def _describe_noise() -> None:
-    state = BodyState(_RATE_HZ, True, np.random.default_rng(0).random((400, COLUMNS)))
-    buffer = Buffer(state)
-    buffer.append(state.rows, None)
-    cut = GaitCycle(170.0, 230.0, 1.0, 1.0, 1.0, np.array([1.0, 0.0, 0.0]), True, [])
-    Describer("", Settings(), _IMU, ()).describe(buffer, cut, Context((), None, False, False), 1)
+def _take_jobs(claims: Path, names: list[str]) -> None:
+    """Compile the named kernels of each job that no other process has claimed."""
+    for index, job in enumerate(_JOBS):
+        with suppress(FileExistsError):
+            (claims / str(index)).mkdir()
+            for each in job:
+                if each.__name__ in names:
+                    load(each)
 
-
-_PARTS = {"search": _search_a_walk, "description": _describe_noise, "live": _analyse_walks}
 
 if __name__ == "__main__":
     gc.disable()  # it would take a fifth of the time
-    _PARTS[sys.argv[1]]()
+    _take_jobs(Path(sys.argv[1]), sys.argv[2:])
+    os._exit(0)  # and so would freeing everything

@@ -194,7 +194,7 @@ class Pipeline:
             return _IN_WORDS[activity.likeliest(self._walk.activity.belief)]
         buffer = self._span.buffer
         integrals, _ = buffer.integrals(buffer.stop)
-        if is_still(integrals, len(integrals) - 1, buffer.rate_hz, self._walk.tuning.still_m_s2):
+        if is_still(integrals, buffer.rate_hz, self._walk.tuning.still_m_s2):
             return "standing or sitting still"
         return "moving, but no regular steps yet"
 

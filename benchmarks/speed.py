@@ -55,13 +55,13 @@ class KnownWalk:
         return column(self.strides, "amplitudes_m") * [[horizontal], [horizontal], [1.0]]
 
     def estimate_m_s(self, model: LengthModel, fore_aft: bool = True) -> float:
-        lengths_m = [length_by(model, a, self.leg_length_m) for a in self.amplitudes_m(fore_aft)]
+        lengths_m = length_by(model, np.array(self.amplitudes_m(fore_aft)), self.leg_length_m)
         return float(np.mean(lengths_m / self.durations_s))
 
     @cache  # noqa: B019 (the walks live as long as the program)
     def mean_terms(self, fore_aft: bool) -> Floats:
         """The model's terms, on the scale on which it is linear."""
-        amplitude_m, unevenness = np.transpose([terms(a) for a in self.amplitudes_m(fore_aft)])
+        amplitude_m, unevenness = terms(np.array(self.amplitudes_m(fore_aft)))
         return np.array([1.0, np.log(amplitude_m).mean(), unevenness.mean()])
 
 

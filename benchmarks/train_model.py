@@ -90,7 +90,7 @@ class _Collector(Examiner):
         candidate, example = super().examine(*arguments, **named), self._example
         if candidate is None:
             return None
-        start_s, end_s = (self._times_s.item(round(at)) for at in candidate[:2])
+        start_s, end_s = (self._times_s.item(round(at)) for at in (candidate.start, candidate.end))
         repeats = candidate.features.item(NEIGHBOUR_CORRELATION)
         stride, kind = example.is_stride(start_s, end_s, repeats), example.class_of(start_s, end_s)
         if self._steered and stride is not None:
@@ -100,7 +100,9 @@ class _Collector(Examiner):
         # Whatever may pass for a stride on a bicycle or a limb must be known for what it is.
         passes = kind in (OTHER, OFF_TRUNK) and repeats > 0.4
         forward = (
-            np.full(2, np.nan) if example.forward is None else candidate.frame[:2] @ example.forward
+            np.full(2, np.nan)
+            if example.forward is None
+            else np.dot(candidate.frame[:2], example.forward)
         )
         self.samples.append(
             (
@@ -112,7 +114,8 @@ class _Collector(Examiner):
                 example.person,
             )
         )
-        return candidate._replace(log_odds=log_odds)
+        candidate.log_odds = log_odds
+        return candidate
 
 
 def _samples_of(

@@ -94,9 +94,8 @@ class Example:
 
     def rows(self, gyroscope: bool) -> Floats:
         times_s = np.arange(len(self.acc_m_s2)) / self.rate_hz
-        block = ImuBlock(
-            times_s, self.rate_hz, True, self.acc_m_s2, self.gyr_rad_s if gyroscope else None
-        )
+        sensors = [self.acc_m_s2, *([self.gyr_rad_s] if gyroscope else [])]
+        block = ImuBlock(times_s, self.rate_hz, True, np.hstack(sensors))
         return np.vstack([state.rows for state in ImuEstimator("vqf").process(block)])
 
     def class_of(self, start_s: float, end_s: float) -> int | None:

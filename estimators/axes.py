@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ..streamer.kernel import in_kernels
 from ..streamer.types import Floats
 
 Vector = tuple[float, float, float]
@@ -20,7 +19,7 @@ def code_name(code: int) -> str:
 
 def axis_name(vector: Floats) -> str:
     """The axis that a vector is nearest to."""
-    return code_name(nearest_code(load(vector)))
+    return code_name(nearest_code((vector[0], vector[1], vector[2])))
 
 
 def axis_vector(name: str) -> Floats:
@@ -40,7 +39,6 @@ def nearest_code(v: Vector) -> int:
     return index + 1 if v[index] >= 0 else -index - 1
 
 
-@in_kernels
 def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
@@ -49,8 +47,3 @@ def unit_cross(a: Vector, b: Vector) -> Vector:
     x, y, z = a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
     size = math.sqrt(x * x + y * y + z * z)
     return x / size, y / size, z / size
-
-
-@in_kernels
-def load(field: Floats) -> Vector:
-    return field[0], field[1], field[2]

@@ -5,7 +5,7 @@ off in uneven walkers, so they only choose among the sensor's own axes.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .axes import (
     Vector,
@@ -45,6 +45,8 @@ class SensorMounting:
     forward, left, up: unit vectors.
     votes: the sum of the votes since the sensor was put on.
     against, dissenters: the sum and the count of the latest votes that point elsewhere.
+    is_known: the axis leads the one beside it, or there are too many votes to wait longer.
+    is_sure: left can be told from right just now.
     """
 
     given_axis: int = 0
@@ -55,6 +57,11 @@ class SensorMounting:
     votes: Vector = _NOWHERE
     against: Vector = _NOWHERE
     dissenters: float = 0.0
+    is_known: bool = field(init=False)
+    is_sure: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._judge()
 
     @classmethod
     def unknown(cls, forward_axis: str | None) -> "SensorMounting":
@@ -66,18 +73,6 @@ class SensorMounting:
         return f"{up} up (tilted {tilt_deg:.0f}°), {forward} forward"
 
     @property
-    def is_known(self) -> bool:
-        """Whether the axis leads the one beside it, or there are too many votes to wait longer."""
-        ahead = dot(self.votes, self.forward)
-        lead = ahead - abs(dot(self.votes, self.left))
-        return bool(self.given_axis) or lead >= SURE_LEAD or ahead >= SETTLED_VOTES
-
-    @property
-    def is_sure(self) -> bool:
-        """Whether left can be told from right just now."""
-        return self.is_known and math.hypot(*self.against) < UNSURE_VOTES
-
-    @property
     def is_skewed(self) -> bool:
         """Whether the walking points well away from the chosen axis."""
         size = math.hypot(*self.votes)
@@ -87,6 +82,7 @@ class SensorMounting:
         """Forward is the direction of travel, for markers whose axes mean nothing."""
         self.given_axis = nearest_code(velocity_m_s)
         self._face(self.given_axis, unit_cross(up, velocity_m_s), up)
+        self._judge()
 
     def fits(self, up: Vector) -> bool:
         """A lean turns up about the left axis, and not far. Anything else moved the sensor."""
@@ -94,19 +90,30 @@ class SensorMounting:
 
     def add_stride(self, vote: Vector, up: Vector, weight: float) -> None:
         """Weigh one more stride, which is level walking with the probability `weight`."""
-        if self.given_axis and abs(dot(unit_vector(self.given_axis), up)) > _UPRIGHT_COSINE:
+        if self.given_axis and abs(up[abs(self.given_axis) - 1]) > _UPRIGHT_COSINE:
             self.given_axis = 0
         if not self.given_axis:
             self._count(vote, weight)
+        ahead = self._judge()
         # A sensor that sits askew has two axes that are about as good: keep the first.
         kept_cosine = _KEPT_COSINE if self.is_known else math.sqrt(0.5)
-        if self.axis and (
-            self.given_axis or dot(self.forward, self.votes) > kept_cosine * math.hypot(*self.votes)
-        ):
+        if self.axis and (self.given_axis or ahead > kept_cosine * math.hypot(*self.votes)):
             return
         axis = self.given_axis or _nearest_level_axis(self.votes, up)
         if axis != self.axis:
             self._face(axis, _left_of(axis, up), up)
+            self._judge()
+
+    def _judge(self) -> float:
+        """Renew `is_known` and `is_sure`, and give the votes for forward."""
+        ahead = dot(self.votes, self.forward)
+        self.is_known = (
+            ahead >= SETTLED_VOTES
+            or self.given_axis != 0
+            or ahead - abs(dot(self.votes, self.left)) >= SURE_LEAD
+        )
+        self.is_sure = self.is_known and math.hypot(*self.against) < UNSURE_VOTES
+        return ahead
 
     def _count(self, vote: Vector, weight: float) -> None:
         size, total = math.hypot(*vote), math.hypot(*self.votes)

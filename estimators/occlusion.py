@@ -1,11 +1,13 @@
 """Hidden markers: spotting frozen ones, and filling one pelvis marker from the others."""
 
+import math
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
 
-from ..streamer.kernel import kernel
-from ..streamer.types import Floats
+from ..streamer.kernel import Floats1, Floats2, Floats3, kernel
+from ..streamer.types import Flags, Floats
 
 MOVING_M_S = 0.03
 # A frame's move, in units of the resolution, after which a repeat is not due to rounding.
@@ -32,18 +34,18 @@ class FrozenMarkers:
 
     def process(self, positions_m: Floats) -> None:
         """`positions_m` (n, markers, 3) are along the lab's own axes."""
-        self._resolution_m = _blank_frozen(
+        self._resolution_m = blank_frozen(
             positions_m, self._last, self._was_moving, self._step_m, self._steps, self._resolution_m
         )
 
 
 @kernel
-def _blank_frozen(
-    positions: Floats,
-    last: Floats,
-    was_moving: np.ndarray,
+def blank_frozen(
+    positions: Floats3,
+    last: Floats2,
+    was_moving: Annotated[Flags, "?", 1],
     step_m: float,
-    steps: Floats,
+    steps: Floats1,
     resolution_m: float,
 ) -> float:
     for frame in range(len(positions)):
@@ -51,12 +53,13 @@ def _blank_frozen(
             squared = 0.0
             for axis in range(3):
                 change = abs(positions[frame, marker, axis] - last[marker, axis])
-                squared += change**2
+                squared += change * change
                 if 0 < change < resolution_m:
                     resolution_m = change
                 last[marker, axis] = positions[frame, marker, axis]
             if squared != 0:
-                was_moving[marker] = squared > max(step_m, steps[marker] * resolution_m) ** 2
+                move_m = math.sqrt(squared)
+                was_moving[marker] = move_m > step_m and move_m > steps[marker] * resolution_m
             elif was_moving[marker]:
                 for axis in range(3):
                     positions[frame, marker, axis] = np.nan
@@ -104,16 +107,16 @@ def _move_pose(pose: Floats, visible: np.ndarray, now: Floats) -> Floats:
 def bridge(values: Floats, longest: int) -> Floats:
     """A copy of (n, ...) with each run of up to `longest` NaN between two numbers interpolated."""
     flat = values.reshape(len(values), -1).copy()
-    _bridge(flat, longest)
+    fill_holes(flat, longest)
     return flat.reshape(values.shape)
 
 
 @kernel
-def _bridge(values: Floats, longest: int) -> None:
+def fill_holes(values: Floats2, longest: int) -> None:
     for column in range(values.shape[1]):
         last = -1
         for index in range(len(values)):
-            if not np.isnan(values[index, column]):
+            if not math.isnan(values[index, column]):
                 if last >= 0 and 1 < index - last <= longest + 1:
                     slope = (values[index, column] - values[last, column]) / (index - last)
                     for between in range(last + 1, index):

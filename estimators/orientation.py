@@ -1,44 +1,19 @@
-"""Orientation filters: IMU samples to quaternions (w, x, y, z) from sensor to world."""
+"""Orientation filters: from IMU samples to the world's axes, as the sensor sees them."""
 
 from typing import Any, Protocol
 
 import numpy as np
-import vqf
 
 from ..streamer.types import Floats
-
-# Longer than the slowest stride, or the filter mistakes sway for tilt. Longer still, and a
-# gyroscope's bias tilts it instead.
-TILT_TIME_CONSTANT_S = 6.0
-LARGEST_BIAS_DEG_S = 5.0  # uncalibrated hobby sensors exceed VQF's usual 2
+from .body_state import WORLD_X
+from .rotations import matrix_of
+from .vqf import Vqf
 
 
 class OrientationFilter(Protocol):
-    def process(self, acc_m_s2: Floats, gyr_rad_s: Floats) -> Floats:
-        """Quaternions (n, 4) for samples (n, 3) that follow the earlier ones without a gap."""
+    def process(self, readings: Floats, rows: Floats) -> None:
+        """Fill in WORLD_X, WORLD_Y and UP, for the readings of an `ImuBlock`, which follow on."""
         ...
-
-
-class Vqf:
-    """Laidig and Seel's VQF, which also estimates the gyroscope's bias."""
-
-    def __init__(self, rate_hz: float) -> None:
-        self._filter = vqf.VQF(
-            1 / rate_hz, tauAcc=TILT_TIME_CONSTANT_S, biasClip=LARGEST_BIAS_DEG_S
-        )
-
-    def process(self, acc_m_s2: Floats, gyr_rad_s: Floats) -> Floats:
-        return self._filter.updateBatch(gyr_rad_s, acc_m_s2)["quat6D"]
-
-
-class GravityOnly:
-    """Tilt from the low-passed acceleration: VQF with a gyroscope that reads zero."""
-
-    def __init__(self, rate_hz: float) -> None:
-        self._filter = vqf.BasicVQF(1 / rate_hz, tauAcc=1.0)
-
-    def process(self, acc_m_s2: Floats, gyr_rad_s: Floats) -> Floats:
-        return self._filter.updateBatch(np.zeros_like(acc_m_s2), acc_m_s2)["quat6D"]
 
 
 class Ahrs:
@@ -52,16 +27,14 @@ class Ahrs:
             "mahony": lambda: filters.Mahony(frequency=rate_hz).updateIMU,
             "ekf": lambda: filters.EKF(frequency=rate_hz, frame="NED").update,
         }[name]()
-        self._quaternion: Floats | None = None
+        self._last: tuple[Floats, Floats] | None = None
 
-    def process(self, acc_m_s2: Floats, gyr_rad_s: Floats) -> Floats:
-        quaternions = np.empty((len(acc_m_s2), 4))
-        for index, (acc, gyr) in enumerate(zip(acc_m_s2, gyr_rad_s, strict=True)):
-            if self._quaternion is None:
-                self._quaternion = _level(acc)
-            self._quaternion = np.asarray(self._step(self._quaternion.copy(), gyr, acc))
-            quaternions[index] = self._quaternion
-        return quaternions
+    def process(self, readings: Floats, rows: Floats) -> None:
+        for row, acc, gyr in zip(rows, readings[:, :3], readings[:, 3:], strict=True):
+            quaternion, last_gyr = self._last or (_level(acc), gyr)
+            # As in `vqf`, the mean rate since the last sample is what turns the sensor.
+            quaternion = np.asarray(self._step(quaternion, (last_gyr + gyr) / 2, acc))
+            row[WORLD_X:], self._last = matrix_of(quaternion.tolist()), (quaternion, gyr)
 
 
 def _level(acc_m_s2: Floats) -> Floats:
@@ -73,6 +46,5 @@ def _level(acc_m_s2: Floats) -> Floats:
 
 
 def orientation_filter(name: str, rate_hz: float, has_gyroscope: bool) -> OrientationFilter:
-    if not has_gyroscope:
-        return GravityOnly(rate_hz)
-    return Vqf(rate_hz) if name == "vqf" else Ahrs(name, rate_hz)
+    is_ours = name == "vqf" or not has_gyroscope
+    return Vqf(rate_hz, has_gyroscope) if is_ours else Ahrs(name, rate_hz)

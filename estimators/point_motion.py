@@ -1,18 +1,21 @@
 """Body state from a measured point and a heading, which may both have holes."""
 
+import math
+
 import numpy as np
 
+from ..streamer.kernel import Floats1, Floats2, kernel
 from ..streamer.types import Floats
 from .body_state import ACCELERATION, COLUMNS, POSITION, TIME, UP, WORLD_X, WORLD_Y, BodyState
 from .occlusion import bridge
-from .sensor_frame import complete_rows
+from .sensor_frame import complete_row
 
 LONGEST_BRIDGE_S = 0.1
 # Differences over this span, rather than one frame, keep marker noise out of the acceleration.
 DIFFERENCE_SPAN_S = 0.04
 
 # Columns of the input: time, the point, and the cosine and sine of the heading.
-_POINT, _COSINE, _SINE = slice(1, 4), 4, 5
+_POINT, _COSINE, _SINE = 1, 4, 5
 
 
 class PointMotion:
@@ -27,7 +30,7 @@ class PointMotion:
         self._span = max(1, round(DIFFERENCE_SPAN_S * rate_hz))
         self._held: tuple[Floats, Floats] | None = None
         self._given = 0  # how many of the held samples are there only as history
-        self._last_row: Floats | None = None
+        self._last_row, self._starts = np.zeros(COLUMNS), True
 
     def process(self, samples: Floats, markers: Floats, closing: bool = False) -> list[BodyState]:
         if self._held is not None:
@@ -36,24 +39,24 @@ class PointMotion:
         self._held = None
         if not len(samples):
             return []
-        samples = bridge(samples, self._longest)
-        valid = np.isfinite(samples).all(axis=1)
-        edges = np.flatnonzero(np.diff(valid, prepend=False, append=False))
-        states = []
-        for first, stop in edges.reshape(-1, 2).tolist():
+        runs, states = [(0, len(samples))], []
+        if not math.isfinite(samples.sum()):
+            samples = bridge(samples, self._longest)
+            valid = np.isfinite(samples).all(axis=1)
+            edges = np.flatnonzero(np.diff(valid, prepend=False, append=False))
+            runs = edges.reshape(-1, 2).tolist()
+        for first, stop in runs:
             is_open = not closing and len(samples) - stop <= self._longest
             start, end = first + self._given, stop - self._span if is_open else stop
             if stop - first > 2 * self._span and end > start:
                 rows = self._rows(samples[first:stop], start - first, end - first)
-                states.append(
-                    BodyState(self._rate_hz, self._last_row is None, rows, markers[start:end])
-                )
-                self._last_row, start = rows[-1].copy(), end
+                states.append(BodyState(self._rate_hz, self._starts, rows, markers[start:end]))
+                self._starts, start = False, end
             if is_open:
                 keep = max(first, start - 2 * self._span)
                 self._held, self._given = (samples[keep:], markers[keep:]), start - keep
             else:
-                self._given, self._last_row = 0, None
+                self._given, self._last_row, self._starts = 0, np.zeros(COLUMNS), True
         return states
 
     def finish(self) -> list[BodyState]:
@@ -62,18 +65,28 @@ class PointMotion:
         return self.process(self._held[0][:0], self._held[1][:0], closing=True)
 
     def _rows(self, run: Floats, start: int, end: int) -> Floats:
-        span, point = self._span, run[:, _POINT]
-        centres = np.clip(np.arange(start, end), span, len(run) - span - 1)
-        curvature = point[centres - span] - 2 * point[centres] + point[centres + span]
-        run = run[start:end]
-        size = np.hypot(run[:, _COSINE], run[:, _SINE]) + 1e-12
-        rows = np.zeros((len(run), COLUMNS))
-        rows[:, TIME] = run[:, 0]
-        rows[:, POSITION : POSITION + 3] = run[:, _POINT]
-        rows[:, ACCELERATION : ACCELERATION + 3] = curvature * (self._rate_hz / span) ** 2
-        rows[:, WORLD_X] = rows[:, WORLD_Y + 1] = run[:, _COSINE] / size
-        rows[:, WORLD_Y] = run[:, _SINE] / size
-        rows[:, WORLD_X + 1] = -rows[:, WORLD_Y]
-        rows[:, UP + 2] = 1.0
-        complete_rows(rows, rows[0] if self._last_row is None else self._last_row)
+        rows = np.zeros((end - start, COLUMNS))
+        fill_rows(run, start, self._span, self._rate_hz, self._last_row, rows)
         return rows
+
+
+@kernel
+def fill_rows(
+    run: Floats2, start: int, span: int, rate_hz: float, last_row: Floats1, rows: Floats2
+) -> None:
+    """Fill in zeroed rows of body state, for the samples of a run from `start` on."""
+    gain, last = (rate_hz / span) * (rate_hz / span), len(run) - span - 1
+    for index in range(len(rows)):
+        row, at = rows[index], start + index
+        centre = span if at < span else last if at > last else at
+        sample, before, middle, after = run[at], run[centre - span], run[centre], run[centre + span]
+        for axis in range(3):
+            column = _POINT + axis
+            row[POSITION + axis] = sample[column]
+            row[ACCELERATION + axis] = gain * (before[column] - 2 * middle[column] + after[column])
+        cosine, sine = sample[_COSINE], sample[_SINE]
+        size = math.sqrt(cosine * cosine + sine * sine) + 1e-12
+        row[WORLD_X] = row[WORLD_Y + 1] = cosine / size
+        row[WORLD_Y], row[WORLD_X + 1] = sine / size, -sine / size
+        row[TIME], row[UP + 2] = sample[0], 1.0
+        complete_row(row, last_row)

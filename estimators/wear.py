@@ -46,19 +46,19 @@ class WearLog:
         self._end_s = times_s.item(-1) + 1 / block.rate_hz
         if not isinstance(block, ImuBlock):
             return
-        acc_m_s2 = block.acc_m_s2
+        readings = block.readings
         while times_s.item(-1) >= (next_s := 60.0 * (self._minute + 1)):
             count = int(np.searchsorted(times_s, next_s))
             if count:
-                self._pieces.append(acc_m_s2[:count])
+                self._pieces.append(readings[:count])
             self._step = math.ceil(block.rate_hz / _JUDGED_AT_HZ)
             self._judge_minute(next_s)
-            times_s, acc_m_s2 = times_s[count:], acc_m_s2[count:]
+            times_s, readings = times_s[count:], readings[count:]
             minute = int(times_s.item(0) // 60)
             if minute > self._minute + 1:
                 self._still.clear()
             self._minute = minute
-        self._pieces.append(acc_m_s2)
+        self._pieces.append(readings)
 
     def finish(self) -> None:
         """Judge the last part of a minute."""
@@ -81,7 +81,7 @@ class WearLog:
         pieces, self._pieces = self._pieces, []
         if not pieces:
             return
-        axes = np.concatenate(pieces)[:: self._step].T.copy()
+        axes = (np.concatenate(pieces) if pieces[1:] else pieces[0])[:: self._step, :3].T.copy()
         lowest, highest = axes.min(axis=1), axes.max(axis=1)
         if np.count_nonzero(highest - lowest < _MOST_RANGE_M_S2) < _STILL_AXES:
             self._still.clear()

@@ -211,12 +211,13 @@ class ImuScaler:
         return [self._scaled(piece) for piece in ready]
 
     def _scaled(self, piece: Piece) -> ImuBlock:
-        units = self._acc_unit or "", self._layout.acc_sign, self._gyr_unit
-        values = piece.values * _scales(*units, piece.values.shape[1])
-        acc, gyr = values[:, :3], values[:, 3:] if self._has_gyr else None
+        values = piece.values if self._has_gyr else piece.values[:, :3]
+        scales = _scales(self._acc_unit or "", self._layout.acc_sign, self._gyr_unit, self._has_gyr)
         after_gap = piece.after_gap or self._must_restart
         self._has_begun, self._must_restart = True, False
-        return ImuBlock(piece.times_s, piece.rate_hz, after_gap, acc, gyr)
+        return ImuBlock(
+            piece.times_s, piece.rate_hz, after_gap, values if scales is None else values * scales
+        )
 
     def _no_gravity(self) -> GaitstreamError:
         size = float(np.linalg.norm(self._last_acc.mean(axis=0)))
@@ -235,5 +236,7 @@ class ImuScaler:
 
 
 @cache
-def _scales(acc_unit: str, acc_sign: int, gyr_unit: str, width: int) -> Floats:
-    return np.repeat([ACC_SCALES[acc_unit] * acc_sign, GYR_SCALES[gyr_unit]], 3)[:width]
+def _scales(acc_unit: str, acc_sign: int, gyr_unit: str, has_gyr: bool) -> Floats | None:
+    """One for each reading. None if they are in SI already."""
+    scales = [ACC_SCALES[acc_unit] * acc_sign, GYR_SCALES[gyr_unit]][: 1 + has_gyr]
+    return None if set(scales) == {1} else np.repeat(scales, 3)

@@ -1,106 +1,130 @@
-"""Compilation of the hot loops."""
+"""Compilation of the hot loops.
+
+Kernels allocate nothing: they fill the arrays that they are given, and work in `scratch`. That
+spares numba its reference counting, so they compile sooner and run faster.
+"""
 
 import inspect
-import os
-import re
-import shutil
-import sys
-import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numba
-from numba.extending import register_jitable
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.core.compiler import Compiler
+from numba.extending import lower_builtin, register_jitable, type_callable
+
+from .kernel_cache import cache_folder
+from .types import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered, which lets them vectorise. NaN keeps its meaning.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+# A kernel's arrays are contiguous. Their dimensions let it be compiled before it is called.
+Floats1 = Annotated[Floats, "f8", 1]
+Floats2 = Annotated[Floats, "f8", 2]
+Floats3 = Annotated[Floats, "f8", 3]
 
-_DEFINES_KERNELS = re.compile(rb"^@(kernel|in_kernels)\b", re.MULTILINE)
-_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
-_CONSTANT = re.compile(r"\b[A-Z][A-Z\d_]*\b")
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    # Sums may be reordered, which lets them vectorise. NaN keeps its meaning.
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "no_cfunc_wrapper": True,
+    "no_rewrites": True,
+    "_nrt": False,
+}
+
+
+def _compiler(*, level: int, vectorises: bool) -> type:
+    """One that has these settings to itself. numba compiles on one thread at a time."""
+
+    class Tuned(Compiler):
+        def compile_extra(self, func: Any) -> Any:
+            config: Any = numba.config
+            usual = config.OPT, config.LOOP_VECTORIZE
+            config.OPT, config.LOOP_VECTORIZE = type(config.OPT)(level), vectorises
+            try:
+                return super().compile_extra(func)
+            finally:
+                config.OPT, config.LOOP_VECTORIZE = usual
+
+    return Tuned
 
 
 def in_kernels(function: Function) -> Function:
     """Let kernels call this function. Called from Python, it stays plain Python."""
-    return cast(Function, register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
+    lightly = _compiler(level=1, vectorises=False)  # since it is optimised again in each caller
+    register = register_jitable(forceinline=True, pipeline_class=lightly, **_OPTIONS)
+    return cast(Function, register(function))
+
+
+def vectorised_in_kernels(function: Function) -> Function:
+    """For long loops that run along memory. Any other loop is slower for being vectorised."""
+    register = register_jitable(pipeline_class=_compiler(level=2, vectorises=True), **_OPTIONS)
+    return cast(Function, register(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
     library: Any = numba
-    config = library.config
+    compiler, config = _compiler(level=1, vectorises=False), library.config
     chosen = config.CACHE_DIR
     folder = Path(inspect.getfile(function)).parent
     # numba does not notice a change in another file that a kernel calls into; this does.
-    config.CACHE_DIR = str(_prepared(Path(chosen or _cache_root()), folder))
+    config.CACHE_DIR = str(cache_folder(folder, chosen))
     try:
-        compile_ = library.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+        compile_ = library.njit(cache=True, nogil=True, pipeline_class=compiler, **_OPTIONS)
         return cast(Function, compile_(function))
     finally:
         config.CACHE_DIR = chosen
 
 
-def is_cached(function: Any) -> bool:
-    """Whether a kernel has been compiled to disk, or needs no compiling."""
-    if not hasattr(function, "stats"):  # NUMBA_DISABLE_JIT is set
-        return True
-    python = f"py{sys.version_info.major}{sys.version_info.minor}"
-    return any(Path(function.stats.cache_path).glob(f"*.{function.__name__}-*.{python}*.nbi"))
+def scratch(shape: tuple[int, ...], dtype: type = np.float64) -> Floats:
+    """Like `np.zeros`, but in a kernel it lies on the stack.
 
-
-@cache
-def _cache_root() -> Path:
-    """Not in the package: pip would leave it there, where it hides a later editable install."""
-    root = Path(sys.prefix, "var", "cache", "gaitstream")
-    probe = root / f"probe-{os.getpid()}"  # on Windows, only trying shows whether it can be written
-    try:
-        probe.mkdir(parents=True, exist_ok=True)
-        probe.rmdir()
-    except OSError:
-        return Path(os.path.expanduser("~/.cache/gaitstream"))  # noqa: PTH111 (Path's can raise)
-    return root
-
-
-def _defines_kernels(path: Path) -> bool:
-    return bool(_DEFINES_KERNELS.search(path.read_bytes()))
-
-
-def keyed_files(folder: Path) -> list[Path]:
-    """The files that the kernels in a folder are built from.
-
-    They are those with kernels there, and each that they take kernels or constants from.
+    So it must be small, of a constant shape, and made at the top of the function that uses it.
     """
-    waiting = [Path(__file__).resolve(), *filter(_defines_kernels, folder.resolve().glob("*.py"))]
-    found: set[Path] = set()
-    while waiting:
-        path = waiting.pop()
-        if path in found:
-            continue
-        found.add(path)
-        for dots, module, names in _RELATIVE_IMPORT.findall(path.read_text("utf-8")):
-            other = path.parents[len(dots) - 1].joinpath(*module.split(".")).with_suffix(".py")
-            if other.is_file() and (_CONSTANT.search(names) or _defines_kernels(other)):
-                waiting.append(other)
-    return sorted(found)
+    return np.zeros(shape, dtype)
 
 
-@cache
-def _prepared(root: Path, folder: Path) -> Path:
-    """The cache of a folder's kernels. Making a new one removes all but the one before it."""
-    key = zlib.crc32(b"".join(path.read_bytes() for path in keyed_files(folder)))
-    current = root / f"kernels-{folder.name}-{key:08x}"
-    if not current.exists():
-        # That one may belong to another installed version, which shares this root.
-        with suppress(OSError):
-            older = [
-                *root.glob(f"kernels-{folder.name}-*"),
-                *root.glob("kernels-" + "[0-9a-f]" * 8),
-            ]
-            for path in sorted(older, key=lambda each: each.stat().st_mtime)[:-1]:
-                shutil.rmtree(path, ignore_errors=True)
-    return current
+@type_callable(scratch)
+def _type_scratch(_: object) -> Callable[..., Any]:
+    return lambda shape, dtype=None: types.Array(
+        dtype.dtype if dtype else types.float64, len(shape), "C"
+    )
+
+
+@lower_builtin(scratch, types.VarArg(types.Any))
+def _lower_scratch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind = signature.return_type
+    item = context.get_data_type(kind.dtype)
+    size = context.get_constant(types.intp, context.get_abi_sizeof(item))
+    shape = [builder.extract_value(arguments[0], axis) for axis in range(kind.ndim)]
+    count, strides = context.get_constant(types.intp, 1), []
+    for length in reversed(shape):
+        strides.insert(0, builder.mul(count, size))
+        count = builder.mul(count, length)
+    data = builder.alloca(item, count)
+    data.align = 64
+    cgutils.memset(builder, data, builder.mul(count, size), 0)
+    array = context.make_array(kind)(context, builder)
+    layout = {"shape": shape, "strides": strides, "itemsize": size}
+    context.populate_array(array, data=data, meminfo=None, **layout)
+    return array._getvalue()
+
+
+def load(function: Any) -> None:
+    """Compile a kernel for the types that it is annotated with, or read that from disk."""
+    if hasattr(function, "py_func"):  # NUMBA_DISABLE_JIT is not set
+        parameters = inspect.signature(function.py_func).parameters.values()
+        function.compile(tuple(_numba_type(each.annotation) for each in parameters))
+
+
+def _numba_type(annotation: Any) -> Any:
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is tuple:
+        return types.BaseTuple.from_types([_numba_type(part) for part in parts])
+    if origin is Annotated:
+        return types.Array(numba.from_dtype(np.dtype(parts[1])), parts[2], "C")
+    return numba.typeof(annotation())

@@ -47,7 +47,7 @@ class MarkerLayout:
 
     def positions(self, values: Floats) -> Floats:
         """(n, markers, 3), in metres if the unit is known, with every missing marker as NaN."""
-        positions = values[:, self.columns].reshape(len(values), len(self.names), 3)
+        positions = values.take(self.columns, axis=1).reshape(len(values), len(self.names), 3)
         missing = np.logical_not(np.isfinite(positions).all(axis=2) & positions.any(axis=2))
         for marker, column in self.quality:
             missing[:, marker] |= values[:, column] <= 0

@@ -107,15 +107,22 @@ class ImuBlock:
     """Evenly spaced IMU samples in the sensor's own axes, with no NaN and no gap inside.
 
     `times_s` (n,) counts from the source's first sample. `after_gap` marks the first block of
-    each unbroken stretch; `rate_hz` is constant within a stretch. `acc_m_s2` (n, 3) includes
-    gravity and reads +g upwards at rest. `gyr_rad_s` is (n, 3), or None with no gyroscope.
+    each unbroken stretch; `rate_hz` is constant within a stretch. `readings` (n, 6) are
+    `acc_m_s2`, which reads +g upwards at rest, and `gyr_rad_s`; (n, 3) with no gyroscope.
     """
 
     times_s: Floats
     rate_hz: float
     after_gap: bool
-    acc_m_s2: Floats
-    gyr_rad_s: Floats | None
+    readings: Floats
+
+    @property
+    def acc_m_s2(self) -> Floats:
+        return self.readings[:, :3]
+
+    @property
+    def gyr_rad_s(self) -> Floats | None:
+        return self.readings[:, 3:] if self.readings.shape[1] > 3 else None
 
 
 @dataclass(frozen=True)

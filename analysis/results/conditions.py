@@ -2,10 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ...streamer.types import Event
-from ..stride import Stride
+from ..stride import Stride, changed
 
 NO_CONDITION = ""
 PAUSED = "(paused)"
@@ -28,11 +27,11 @@ def label_stride(stride: Stride, events: Sequence[Event], origin_s: float = 0.0)
 
     condition = name(bisect_right(events, (stride.start_s + stride.end_s) / 2, key=since_origin_s))
     if condition == PAUSED:
-        return replace(stride, condition=NO_CONDITION, steady=False, quality="paused")
+        return changed(stride, condition=NO_CONDITION, steady=False, quality="paused")
     touched = range(
         bisect_right(events, stride.start_s, key=since_origin_s),
         bisect_left(events, stride.end_s, key=since_origin_s) + 1,
     )
     if stride.steady and any(name(count) != condition for count in touched):
-        return replace(stride, condition=condition, steady=False, quality=ACROSS_CHANGE)
-    return replace(stride, condition=condition)
+        return changed(stride, condition=condition, steady=False, quality=ACROSS_CHANGE)
+    return changed(stride, condition=condition)

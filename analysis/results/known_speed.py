@@ -9,7 +9,7 @@ import numpy as np
 
 from ...streamer.types import Floats
 from ..settings import Settings
-from ..stride import Stride
+from ..stride import Stride, changed
 from ..strides import caveats
 from ..strides.stride_length import estimated_length_m
 from .files import as_cell, open_text
@@ -31,7 +31,7 @@ def on_known_belt(stride: Stride, settings: Settings) -> Stride:
     if not belt_m_s or stride.speed_basis == caveats.MARKERS:
         return stride
     length_m = belt_m_s * (stride.end_s - stride.start_s)
-    return replace(stride, length_m=length_m, speed_m_s=belt_m_s, speed_basis=caveats.BELT)
+    return changed(stride, length_m=length_m, speed_m_s=belt_m_s, speed_basis=caveats.BELT)
 
 
 def with_known_distances(
@@ -145,7 +145,7 @@ def _estimates_m(strides: StrideTable) -> Floats:
     parts = (
         strides.where(slice(at, at + _ROWS_AT_ONCE)) for at in range(0, len(strides), _ROWS_AT_ONCE)
     )
-    return np.array([estimated_length_m(each) for part in parts for each in part.amplitudes_m])
+    return np.concatenate([[], *(estimated_length_m(part.amplitudes_m) for part in parts)])
 
 
 def _rewrite(path: Path, lengths_m: dict[tuple[str, str], float]) -> None:

@@ -17,7 +17,7 @@ from ..results.known_speed import on_known_belt
 from ..results.source import SourceSummary
 from ..settings import Settings
 from ..stored.changes import Change, place
-from ..stride import SourceState, Stride, Update
+from ..stride import SourceState, Stride, Update, changed
 from .backlog import MAX_JOINED_SAMPLES, Backlog
 from .journal import Journal
 from .outputs import Analysed, Outputs
@@ -201,7 +201,7 @@ class StreamAnalysis:
         )
 
     def _labelled(self, stride: Stride) -> Stride:
-        labelled = label_stride(replace(stride, source=self.spec.name), self.conditions)
+        labelled = label_stride(changed(stride, source=self.spec.name), self.conditions)
         return on_known_belt(labelled, self._settings)
 
     def _present(self, state: SourceState) -> SourceState:

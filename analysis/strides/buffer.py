@@ -1,34 +1,15 @@
 """The rolling buffer of body state."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ...estimators.body_state import TIME, BodyState
-from ...streamer.kernel import in_kernels
 from ...streamer.types import Floats
 from .detection.signals import CHANNELS, integrate
 
 KEPT_S = 64.0  # the longest look back: an unconfirmed bout of the slowest strides
 PIECE_S = 64.0
-
-
-class BufferView(NamedTuple):
-    """A buffer as kernels see it: its rows, and the sample number of the first of them."""
-
-    rows: Floats
-    first: int
-    rate_hz: float
-
-
-@in_kernels
-def between(view: BufferView, first: float, last: float) -> tuple[Floats, int]:
-    """The rows that exist between two samples, and the number of the first of them."""
-    start = max(0, math.floor(first))
-    if start < view.first:
-        raise IndexError("these samples have left the buffer")
-    return view.rows[start - view.first : max(0, math.ceil(last) + 1 - view.first)], start
 
 
 class Buffer:
@@ -47,7 +28,6 @@ class Buffer:
         size = self._kept + 2 * self.piece
         self._rows = np.empty((size, first.rows.shape[1]))
         self._integrals = np.empty((size, CHANNELS))
-        self.view = BufferView(self._rows[:0], 0, self.rate_hz)
         self._markers = (
             None if first.markers is None else np.empty((size, *first.markers.shape[1:]))
         )
@@ -63,19 +43,24 @@ class Buffer:
         if self._markers is not None:
             self._markers[used : used + len(rows)] = markers
         self.stop += len(rows)
-        self.view = BufferView(self._rows[: self.stop - self._first], self._first, self.rate_hz)
-        integrate(self.view.rows, used, self.rate_hz, self._integrals)
+        integrate(self._rows, used, used + len(rows), self.rate_hz, self._integrals)
 
     def integrals(self, until: float) -> tuple[Floats, int]:
         """Those of the search's signals up to a sample, and the number of the first of them."""
-        return self._integrals[: min(self.stop, int(until) + 1) - self._first], self._first
+        stop = int(until) + 1 if until < self.stop else self.stop
+        return self._integrals[: stop - self._first], self._first
 
     def reaches(self, sample: float) -> bool:
         """Whether all that will ever come before this sample is here."""
         return self.closed or self.stop > sample + 1
 
     def window(self, first: float, last: float) -> tuple[Floats, int]:
-        return between(self.view, float(first), float(last))
+        """The rows that exist between two samples, and the number of the first of them."""
+        start, stop = math.floor(first) if first > 0 else 0, math.ceil(last) + 1
+        if start < self._first:
+            raise IndexError("these samples have left the buffer")
+        stop = self.stop if stop > self.stop else stop if stop > start else start
+        return self._rows[start - self._first : stop - self._first], start
 
     def markers(self, first: int, count: int) -> Floats | None:
         """The markers beside a window's rows, if there are any."""
@@ -84,5 +69,7 @@ class Buffer:
         return self._markers[first - self._first : first - self._first + count]
 
     def time_s(self, sample: float) -> float:
-        index = min(max(int(sample), self._first), self.stop - 1)
+        index = int(sample)
+        if not self._first <= index < self.stop:
+            index = min(max(index, self._first), self.stop - 1)
         return self._rows.item(index - self._first, TIME) + (sample - index) / self.rate_hz

@@ -56,7 +56,7 @@ def footing(
     near = window.markers[first : math.ceil(end) + longest + 4]
     chosen = near[:, [index for foot in feet for index in (foot.heel, foot.toe)], :2]
     tracks = bridge(chosen, longest).reshape(len(chosen), 8)
-    cycles = series.resample_rows(tracks.T.copy(), start - first, end - first).reshape(4, 2, POINTS)
+    cycles = series.resample_rows(tracks.T, start - first, end - first).reshape(4, 2, POINTS)
     relative = cycles - series.resample_rows(window.position_m[:2], window.start, window.end)
     ahead = close_loop(relative[:, 0] * np.cos(heading_rad) + relative[:, 1] * np.sin(heading_rad))
     if not np.ptp(ahead, axis=1).min() > MIN_SWING_M:

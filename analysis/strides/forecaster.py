@@ -2,7 +2,7 @@
 
 import math
 
-from .buffer import Buffer
+from .detection.candidate import Examiner
 from .detection.search import GaitCycle, StrideSearch
 
 WAIT_S = 0.1
@@ -12,8 +12,8 @@ _REFUSED_LOG_ODDS = -3.5
 class Forecaster:
     """Runs ahead of the search's confirmed bout. It changes nothing in the search."""
 
-    def __init__(self, buffer: Buffer, search: StrideSearch) -> None:
-        self._buffer, self._search = buffer, search
+    def __init__(self, examiner: Examiner, search: StrideSearch) -> None:
+        self._examiner, self._search = examiner, search
         self._last_end = 0.0
         self._refused_at = -math.inf
 
@@ -31,17 +31,18 @@ class Forecaster:
         return is_new
 
     def advance(self) -> list[GaitCycle]:
-        search, buffer, bout = self._search, self._buffer, self._search.bout
+        search, buffer, bout = self._search, self._examiner.buffer, self._search.bout
         cuts: list[GaitCycle] = []
         while bout and self.in_bout:
             ahead = self._last_end > bout.boundary + bout.period / 2
             start = self._last_end if ahead else bout.boundary
             if buffer.stop < start + bout.period + WAIT_S * buffer.rate_hz:
                 break
-            end, beyond = search.match(bout, start, 1.0, buffer.stop)
+            self._examiner.look_until(buffer.stop)
+            end, beyond = search.match(bout, start, 1.0)
             if end > buffer.stop - 2:
                 break
-            candidate = search.examine(bout, start, end, beyond, buffer.stop)
+            candidate = search.examine(bout, start, end, beyond)
             if candidate is None or candidate.log_odds < _REFUSED_LOG_ODDS:
                 self._refused_at = start
             else:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ...estimators.axes import nearest_code
+from ...estimators.axes import Vector, nearest_code
 from ...estimators.body_state import Abilities
 from ...estimators.mounting import SensorMounting
 from ...streamer.types import FootEvent
@@ -44,6 +44,7 @@ class WalkHistory:
         self.bouts = 0
         self.cut_on_feet = self.averaged = False
         self._axes: tuple[int, int] | None = None
+        self._noted_left: Vector | None = None
 
     def examiner(self, buffer: Buffer) -> Examiner:
         able, doubts = self.abilities, {}
@@ -56,8 +57,12 @@ class WalkHistory:
         weights = channel_weights(able.turns_with_pelvis, able.horizontal and not able.positions)
         return Examiner(buffer, weights, model.shipped_networks(), doubts)
 
-    def note_mounting(self, start_s: float) -> None:
+    def note_mounting(self, buffer: Buffer, sample: float) -> None:
+        """List the present mounting as sure from this sample on, if it is a new one."""
+        if self.mounting.left is self._noted_left:
+            return
+        self._noted_left = self.mounting.left
         axes = nearest_code(self.mounting.up), self.mounting.axis
         if axes != self._axes and len(self.mountings) < MOST_MOUNTINGS:
-            self.mountings.append((start_s, str(self.mounting)))
+            self.mountings.append((buffer.time_s(sample), str(self.mounting)))
         self._axes = axes

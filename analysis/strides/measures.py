@@ -1,36 +1,70 @@
-"""Measures of one stride beyond its Fourier symmetry indices."""
+"""Measures of the two steps of a stride."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...streamer.kernel import in_kernels
+from ...streamer.kernel import Floats1, Floats2, Floats3, in_kernels, kernel, scratch
 from ...streamer.types import Floats
 from ..stride import POINTS
+from .sums import weigh_rows
 
 _STEP = (POINTS - 1) // 2
+_UNLOADING_S = 0.1
+_USUAL_LEFT_STRIKE = -0.07  # of a stride, from the midline
 
 # Finding heel strikes, in points of the 200 in a stride.
-_EDGE_FILTER = np.arange(14) * np.exp(-0.5 * (np.arange(14) / 5) ** 2)
+_EDGE_REACH = 13
+_EDGE_OFFSETS = np.arange(-_EDGE_REACH, _EDGE_REACH + 1)
+_EDGE_FILTER = np.append(_EDGE_OFFSETS * np.exp(-0.5 * (_EDGE_OFFSETS / 5) ** 2), 0.0)
 _LIFT_WEIGHT = 0.3
 _LOADING_LAG = 10  # from a strike to the loading that shows it
-_RIGHT_STRIKE = (55, 125)
+_FIRST_RIGHT_STRIKE, _LAST_RIGHT_STRIKE = 55, 124
 _LONGEST_EXCESS = 34
 _PENALISED_EXCESS = 30
 
 
+def of_steps(
+    path_m: Floats, acceleration: Floats, midlines: Floats, times: Floats, finds_strikes: bool
+) -> Floats:
+    """S_M, `left_above_right`, the left step's share, and the deepest unloading, as (strides, 4).
+
+    Cycles are (strides, 3, 201) in the frame. `times` (strides, 3) are the left strike and the
+    left step as shares, or NaN, and the duration in seconds.
+    """
+    cycles = np.stack([path_m[:, 2], acceleration[:, 0], acceleration[:, 2]], axis=1)
+    found = np.empty((len(cycles), 4))
+    measure_steps(np.ascontiguousarray(cycles), midlines, times, finds_strikes, found)
+    return found
+
+
+@kernel
+def measure_steps(
+    cycles: Floats3, midlines: Floats1, times: Floats2, finds_strikes: bool, found: Floats2
+) -> None:
+    for index in range(len(found)):
+        height, push, lift = cycles[index, 0], cycles[index, 1], cycles[index, 2]
+        left_strike, step_left = times[index, 0], times[index, 1]
+        if math.isnan(step_left) and finds_strikes:
+            left_strike, step_left = heel_strikes(push, lift)
+        found[index, 2] = step_left
+        if math.isnan(step_left):
+            left_strike, step_left = midlines[index] + _USUAL_LEFT_STRIKE, 0.5
+        found[index, 0] = step_correlation(height, left_strike, step_left)
+        found[index, 1] = left_above_right(height, left_strike, step_left)
+        found[index, 3] = lowest_mean(lift, _UNLOADING_S / times[index, 2])
+
+
 @in_kernels
-def harmonics_holding(amplitudes: Floats, share: float) -> int:
-    """How many harmonics, from the first on, hold this share of the energy."""
-    total = held = 0.0
-    for amplitude in amplitudes:
-        total += amplitude**2
-    for order in range(len(amplitudes)):
-        held += amplitudes[order] ** 2
-        if held >= share * total:
-            return order + 1
-    return len(amplitudes)
+def _wrapped(point: int) -> int:
+    """Into the cycle. A remainder is slow, and seldom needed."""
+    return point if 0 <= point < POINTS - 1 else point % (POINTS - 1)
+
+
+@in_kernels
+def _nearest(points: float) -> int:
+    """Strikes often lie halfway between two points, and a rounding error must not decide those."""
+    return round(round(1024 * points) / 1024)
 
 
 @in_kernels
@@ -40,24 +74,20 @@ def step_correlation(vertical: Floats, left_strike: float, step_left: float) -> 
     The left strike and the left step, which ends with it, are shares of the cycle.
     """
     size = _STEP  # Every other point is enough.
-    start, count = round(left_strike * size), size - round(step_left * size)
-    first, second = np.zeros(size), np.zeros(2 * size)
+    first, second, products = scratch((size,)), scratch((2 * size,)), scratch((size,))
+    start, count = _nearest(left_strike * size), size - _nearest(step_left * size)
     mean = first_power = second_power = best = 0.0
     for point in range(size):
-        mean += vertical[2 * point] / size
+        mean += vertical[2 * point] * (1 / size)
     for point in range(size):
-        value = vertical[2 * ((start + point) % size)] - mean
+        value = vertical[_wrapped(2 * (start + point))] - mean
         if point < count:
-            first[point] = value
-            first_power += value * value
+            first[point], first_power = value, first_power + value * value
         else:
-            second[point] = value
-            second_power += value * value
-    for lag in range(1, size):
-        product, shifted = 0.0, second[lag:]
-        for point in range(count):
-            product += first[point] * shifted[point]
-        best = max(best, product)
+            second[point], second_power = value, second_power + value * value
+    weigh_rows(second, 1, first[: count + (count & 1)], products)
+    for product in products:
+        best = product if product > best else best
     return best / math.sqrt(first_power * second_power)
 
 
@@ -69,36 +99,26 @@ def left_above_right(height: Floats, left_strike: float, step_left: float) -> fl
     thirds of the time from a foot's strike to the other's.
     """
     difference, size = 0.0, 2 * _STEP
-    for sign, strike, step in (
-        (1.0, left_strike, 1 - step_left),
-        (-1.0, left_strike - step_left, step_left),
-    ):
+    for side in range(2):
+        step = step_left if side else 1 - step_left
+        strike = left_strike - side * step_left
         first, stop = round((strike + step / 3) * size), round((strike + step) * size)
+        share = (1 - 2 * side) / (stop - first)
         for point in range(first, stop):
-            difference += sign * height[point % size] / (stop - first)
+            difference += share * height[_wrapped(point)]
     return difference
-
-
-@in_kernels
-def even_over_odd(harmonics: NDArray[np.complex128]) -> float:
-    """The harmonic ratio: the sum of even amplitudes over the sum of odd ones."""
-    even = odd = 0.0
-    for index in range(0, len(harmonics), 2):
-        odd += math.sqrt(harmonics[index].real ** 2 + harmonics[index].imag ** 2)
-        even += math.sqrt(harmonics[index + 1].real ** 2 + harmonics[index + 1].imag ** 2)
-    return even / odd
 
 
 @in_kernels
 def lowest_mean(cycle: Floats, share: float) -> float:
     """The lowest mean over this share of a cycle, if any is below zero."""
-    count = max(1, round(2 * _STEP * share))
+    count = round(2 * _STEP * share) or 1
     total = lowest = 0.0
     for point in range(len(cycle)):
         total += cycle[point]
         if point >= count:
             total -= cycle[point - count]
-            lowest = min(lowest, total)
+            lowest = total if total < lowest else lowest
     return lowest / count
 
 
@@ -109,26 +129,23 @@ def heel_strikes(forward_m_s2: Floats, vertical_m_s2: Floats) -> tuple[float, fl
     A heel strike brakes the body and begins to lift it. The two strikes are the pair of sharpest
     such changes, with a mild preference for pairs half a stride apart.
     """
-    size, reach = 2 * _STEP, len(_EDGE_FILTER)
-    loading = np.empty(size + 2 * reach)
+    size = 2 * _STEP
+    loading, sharpness = scratch((size + 2 * _EDGE_REACH + 1,)), scratch((2 * size,))
     for index in range(len(loading)):
-        point = (index - reach) % size
+        point = _wrapped(index - _EDGE_REACH)
         loading[index] = _LIFT_WEIGHT * vertical_m_s2[point] - forward_m_s2[point]
-    sharpness = np.zeros(2 * size)
-    for offset in range(1, reach):
-        later, earlier = loading[reach + offset :], loading[reach - offset :]
-        for point in range(size):
-            sharpness[point] += _EDGE_FILTER[offset] * (later[point] - earlier[point])
-    power = 1e-18
+    weigh_rows(loading, 1, _EDGE_FILTER, sharpness[:size])
+    power, sharpest = 1e-18, 0.0
     for point in range(size):
-        sharpness[size + point] = sharpness[point]
-        power += sharpness[point] ** 2 / size
-    best, best_left, best_step = -np.inf, size, _STEP
-    for step in range(_STEP - _LONGEST_EXCESS, _STEP + _LONGEST_EXCESS + 1):
-        penalty = math.sqrt(power) * ((step - _STEP) / _PENALISED_EXCESS) ** 2
-        rights, lefts = sharpness[_RIGHT_STRIKE[0] :], sharpness[_RIGHT_STRIKE[0] + step :]
-        for place in range(_RIGHT_STRIKE[1] - _RIGHT_STRIKE[0]):
-            score = rights[place] + lefts[place] - penalty
-            if score > best:
-                best, best_left, best_step = score, _RIGHT_STRIKE[0] + place + step, step
+        sharp = sharpness[size + point] = sharpness[point]
+        power, sharpest = power + sharp * sharp, sharp if sharp > sharpest else sharpest
+    penalty = math.sqrt(power / size) / (_PENALISED_EXCESS * _PENALISED_EXCESS)
+    best, best_left, best_step = -math.inf, size, _STEP
+    for place in range(_FIRST_RIGHT_STRIKE, _LAST_RIGHT_STRIKE + 1):
+        right = sharpness[place]
+        if right + sharpest > best:
+            for excess in range(-_LONGEST_EXCESS, _LONGEST_EXCESS + 1):
+                score = right + sharpness[place + _STEP + excess] - penalty * excess * excess
+                if score > best:
+                    best, best_left, best_step = score, place + _STEP + excess, _STEP + excess
     return (best_left - _LOADING_LAG) / size, best_step / size

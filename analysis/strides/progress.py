@@ -1,14 +1,15 @@
 """How far a stride takes the walker, over ground or on a belt."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ...streamer.types import Floats
 from ..settings import Settings
 from . import caveats
 from .feet import Footing
-from .stride_length import TYPICAL_LEG_LENGTH_M, estimated_length_m, is_vertical_only
-from .window import FILTERED, Added, Window
+from .motion import FILTERED
+from .stride_length import for_leg_m
+from .window import Added, Window
 
 ON_THE_SPOT_M_S = 0.25
 # In a stride. With fewer, the jolts of heel strikes alias into a limp, which shortens the estimate.
@@ -16,7 +17,8 @@ FEWEST_SAMPLES = 23
 _ALONG_LAB_AXIS_RAD = math.radians(20)
 
 
-class Progress(NamedTuple):
+@dataclass(slots=True)
+class Progress:
     """One stride's way forward.
 
     length_m: NaN where it cannot be trusted.
@@ -29,22 +31,22 @@ class Progress(NamedTuple):
     basis: str
 
 
-def from_imu(amplitudes_m: Floats, duration_s: float, settings: Settings) -> Progress:
-    """From the stride's harmonics (3, 10) in the pelvis frame, unless a belt's speed is given."""
+def from_imu(typical_m: float, duration_s: float, settings: Settings, horizontal: bool) -> Progress:
+    """From the length estimated for a typical leg, unless a belt's speed is given."""
     if belt_m_s := settings.belt_speed_m_s:
         return Progress(belt_m_s * duration_s, belt_m_s, caveats.BELT)
     if settings.speed_factor:  # It stands in for the leg's length too.
-        length_m = settings.speed_factor * estimated_length_m(amplitudes_m)
+        length_m = settings.speed_factor * typical_m
         return Progress(length_m, length_m / duration_s, caveats.CALIBRATED)
-    length_m = estimated_length_m(amplitudes_m, settings.leg_length_m or TYPICAL_LEG_LENGTH_M)
+    length_m = for_leg_m(typical_m, settings.leg_length_m)
     if settings.leg_length_m:
-        basis = caveats.ROUGH_ESTIMATE if is_vertical_only(amplitudes_m) else caveats.ESTIMATE
+        basis = caveats.ESTIMATE if horizontal else caveats.ROUGH_ESTIMATE
         return Progress(length_m, length_m / duration_s, basis)
     return Progress(math.nan, length_m / duration_s, caveats.NO_LEG_LENGTH)
 
 
 def from_markers(
-    window: Window, amplitudes_m: Floats, settings: Settings, footing: Footing | None
+    window: Window, typical_m: float, settings: Settings, footing: Footing | None
 ) -> Progress:
     duration_s, facing_rad = window.duration_s, window.cycles[FILTERED]
     x, y = (cycle[-1] - cycle[0] for cycle in map(window.cycle, window.position_m[:2]))
@@ -55,8 +57,7 @@ def from_markers(
     elif math.hypot(x, y) > ON_THE_SPOT_M_S * duration_s:
         belt = 0.0, 0.0
     else:
-        leg_length_m = settings.leg_length_m or TYPICAL_LEG_LENGTH_M
-        speed_m_s = estimated_length_m(amplitudes_m, leg_length_m) / duration_s
+        speed_m_s = for_leg_m(typical_m, settings.leg_length_m) / duration_s
         belt = _along_treadmill(speed_m_s if speed_m_s > 0 else 0.0, facing_rad)
         return Progress(math.nan, belt, caveats.ON_THE_SPOT)
     length_m = math.hypot(x + belt[0] * duration_s, y + belt[1] * duration_s)

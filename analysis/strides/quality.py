@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from .detection.activity import OTHER, WALKING
 from .detection.search import GaitCycle
@@ -26,59 +26,53 @@ PACE_CHANGE = 0.09  # of its logarithm, a stride
 PACE_CLEAR = 3.0  # standard errors
 
 
-class Context(NamedTuple):
-    """A stride's place in its run.
+@dataclass(slots=True)
+class Place:
+    """A stride in its bout and its run.
 
     `before` are up to HISTORY strides before it, oldest first, and `after` the next one.
+    `usual_rise` is a fading mean of the strides' `rise` over the bout so far.
     `starts` and `stops` are False at the edge of a marker trial, where walking goes on unseen.
-    `usual_rise` is a fading mean of `rise` over the bout so far.
     """
 
-    before: Sequence[GaitCycle]
-    after: GaitCycle | None
-    starts: bool
-    stops: bool
+    cut: GaitCycle
+    bout: int
+    before: tuple[GaitCycle, ...] = ()
     usual_rise: float = 0.0
+    starts: bool = False
+    stops: bool = False
+    after: GaitCycle | None = None
 
-    def side_sure(self, cut: GaitCycle) -> bool:
-        return cut.side_sure or (self.after is not None and self.after.side_sure)
+    @property
+    def side_sure(self) -> bool:
+        return self.cut.side_sure or (self.after is not None and self.after.side_sure)
 
 
-def rise(cut: GaitCycle) -> float:
-    """In proportion to how far the body rises and falls."""
-    return cut.vertical_rms_m_s2 * cut.period**2
-
-
-def judge(
-    cut: GaitCycle, context: Context, turn_deg: float, rise_m: float, lowest_m_s2: float
-) -> str:
+def judge(place: Place, turn_deg: float, rise_m: float, lowest_m_s2: float) -> str:
     """ "ok" or the reason. `rise_m` is the height gained; `lowest_m_s2` the deepest unloading."""
+    cut = place.cut
     if not cut.on_trunk:
         return "not on the trunk"
     if cut.activity != WALKING:
         return "other activity" if cut.activity == OTHER else cut.activity
-    later = [context.after] if context.after else []
-    near = [*context.before[-3:], *later]
+    later = (place.after,) if place.after else ()
+    near = place.before[-3:] + later
     bounce = cut.vertical_rms_m_s2 / _median([each.vertical_rms_m_s2 for each in near or [cut]])
-    if (
-        lowest_m_s2 < HOP_LOWEST_M_S2
-        and bounce > HOP_BOUNCE
-        and not (context.starts or context.stops)
-    ):
+    if lowest_m_s2 < HOP_LOWEST_M_S2 and bounce > HOP_BOUNCE and not (place.starts or place.stops):
         return "airborne"
     if abs(turn_deg) > TURN_DEG:
         return "turn"
-    if context.starts:
+    if place.starts:
         return "start"
-    if context.stops:
+    if place.stops:
         return "stop"
     if cut.lean_cosine < LEAN_COSINE or abs(rise_m) > HEIGHT_CHANGE_M:
         return "posture change"
-    if not context.side_sure(cut):
+    if not place.side_sure:
         return "mounting unsure"
-    if _changes_pace([*context.before, cut, *later]):
+    if _changes_pace((*place.before, cut, *later)):
         return "speed change"
-    if rise(cut) < FREEZE_RISE * context.usual_rise:
+    if cut.rise < FREEZE_RISE * place.usual_rise:
         return "freeze or shuffle"
     if near and (
         cut.correlation < IRREGULAR_CORRELATION
@@ -99,16 +93,15 @@ def _beyond(ratio: float, limit: float) -> bool:
 
 
 def _changes_pace(cuts: Sequence[GaitCycle]) -> bool:
-    """Faster walking is both quicker and bouncier, so pace is bounce over duration squared."""
     count = len(cuts)
     if count < 3:
         return False
-    total = squares = moment = 0.0
-    for index, cut in enumerate(cuts):
-        pace = math.log(cut.vertical_rms_m_s2 / (cut.end - cut.start) ** 2)
-        total += pace
-        squares += pace * pace
-        moment += (index - (count - 1) / 2) * pace
-    slope = moment / (count * (count**2 - 1) / 12)
-    scatter = squares - total**2 / count - slope * moment
-    return abs(slope) > PACE_CHANGE and slope * moment * (count - 2) > PACE_CLEAR**2 * scatter
+    moment, place = 0.0, (1 - count) / 2
+    for cut in cuts:
+        moment, place = moment + place * cut.pace, place + 1.0
+    slope = moment / (count * (count * count - 1) / 12)
+    if abs(slope) <= PACE_CHANGE:
+        return False
+    paces = [cut.pace for cut in cuts]
+    scatter = sum(pace * pace for pace in paces) - sum(paces) ** 2 / count - slope * moment
+    return slope * moment * (count - 2) > PACE_CLEAR**2 * scatter

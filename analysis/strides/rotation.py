@@ -60,14 +60,14 @@ def body_rotation(window: Window, model: BodyModel) -> Rotation | None:
     # The integral has no zero of its own and would drift, so it is centred on the pelvis.
     offset = window.lacking_before + skipped
     from_pelvis_rad = turned_rad - window.pelvis_rad[offset : offset + len(turned_rad)]
-    from_pelvis_rad = window.extended(from_pelvis_rad, False, skipped)
+    from_pelvis_rad = window.extended(from_pelvis_rad, skipped)
     from_middle = (
         np.arange(len(from_pelvis_rad)) - (window.start + window.end) / 2
     ) / window.period
     hann = 1 + np.cos(np.pi * from_middle.clip(-1, 1))
     from_pelvis_rad -= hann @ from_pelvis_rad / hann.sum()
     return Rotation(
-        np.array([window.extended(axis, False, skipped) for axis in momentum]),
+        np.array([window.extended(axis, skipped) for axis in momentum]),
         window.pelvis_rad + from_pelvis_rad,
     )
 
@@ -78,8 +78,6 @@ def low_pass(positions_m: Floats, rate_hz: float) -> Floats:
         return positions_m
     tracks = positions_m.reshape(len(positions_m), -1).T
     pad = min(round(_PADDING_S * rate_hz), len(positions_m) - 1)
-    padded = np.ascontiguousarray(
-        np.pad(tracks, ((0, 0), (pad, pad)), "reflect", reflect_type="odd")
-    )
-    smooth = np.array([series.zero_phase(track, MARKER_CUTOFF_HZ, rate_hz) for track in padded])
+    padded = np.pad(tracks, ((0, 0), (pad, pad)), "reflect", reflect_type="odd")
+    smooth = series.zero_phase(padded, MARKER_CUTOFF_HZ, rate_hz)
     return smooth[:, pad:-pad].T.reshape(positions_m.shape)

@@ -1,130 +1,95 @@
-"""Everything that a stride's own cycles say about it."""
+"""Everything that a stride's own cycles say about it, for several strides at once."""
 
-import cmath
 import math
-from typing import NamedTuple, cast
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ...streamer.kernel import kernel
+from ...estimators.body_state import Abilities
 from ...streamer.types import Floats
+from ..harmonics import excursions
 from ..stride import HARMONICS
 from . import measures, series, spectrum
 from .feet import Timing
-from .window import PATH, WORLD_ACCELERATION, Window
+from .motion import PATH
+from .spectrum import MOST_ORDERS
+from .stride_length import estimated_length_m
+from .window import Window
 
-_UNLOADING_S = 0.1
-_USUAL_LEFT_STRIKE = -0.07  # of a stride, from the midline
-# numba compiles a callee anew for each constant argument that is a plain Python value.
-_ODD, _EVEN = cast(bool, np.True_), cast(bool, np.False_)
-_ORDERS, _RATIO_ORDERS = cast(int, np.int64(HARMONICS)), cast(int, np.int64(spectrum.MOST_ORDERS))
+# The fields of a stride that its harmonics alone give, in the order of `of_harmonics`.
+HARMONIC_FIELDS = (
+    *("s_ap", "s_ml", "s_vl", "excursion_ap_mm", "excursion_ml_mm", "excursion_vl_mm"),
+    *("limp_mm", "harmonics_99"),
+)
+_FIELDS = (*HARMONIC_FIELDS, "hr_ap", "hr_ml", "hr_vl", "s_m")
 
 
-class Shape(NamedTuple):
-    """The measures of one stride's path. Those not listed here are `Stride`'s of the same name.
+@dataclass(slots=True)
+class Shape:
+    """The measures of one stride's path.
 
+    fields: those that are `Stride`'s, by name.
     midline: when the body sways through the midline to the left, as a share of the stride.
     step_left: the left step's share of the stride; NaN if the heel strikes are unknown.
     left_above_m: the mean height in left single support less that in right.
-    excursions_m: (3,), from lowest to highest on the axes forward, left and up.
     lowest_m_s2: the strongest downward acceleration that lasts 0.1 s; −9.8 in flight.
+    typical_length_m: the stride's estimated length, for a leg of typical length.
     """
 
-    amplitudes_m: Floats
-    phases_rad: Floats
-    s_ap: float
-    s_ml: float
-    s_vl: float
-    s_m: float
-    harmonics_99: float
-    excursions_m: Floats
+    fields: dict[str, Any]
     midline: float
     step_left: float
     left_above_m: float
     lowest_m_s2: float
-    hr_ap: float
-    hr_ml: float
-    hr_vl: float
+    typical_length_m: float
 
 
-def shape_of(
-    window: Window, heading_rad: Floats, timing: Timing, inertial: bool, horizontal: bool
-) -> Shape:
-    """In the frame with this heading (201,). An `inertial` source measures acceleration, and
-    one that is not `horizontal` knows only the vertical."""
-    # Harmonic ratios take 20 harmonics: slow sampling lacks them, and marker noise swamps them.
-    ratios = inertial and window.period >= 2 * spectrum.MOST_ORDERS
-    strikes = timing.left_strike, timing.step_left
-    return Shape(
-        *_measure(
-            window.cycles, heading_rad, window.duration_s, strikes, inertial, horizontal, ratios
-        )
+def shapes_of(
+    windows: Sequence[Window],
+    headings_rad: Sequence[Floats],
+    timings: Sequence[Timing],
+    able: Abilities,
+) -> list[Shape]:
+    """Each in the frame with its heading (201,)."""
+    world = np.array([window.cycles for window in windows])
+    x, y, z = world[:, PATH::3], world[:, PATH + 1 :: 3], world[:, PATH + 2 :: 3]
+    local = series.into_frame(x, y, z, np.array(headings_rad)[:, None])
+    path, acceleration = local.transpose(2, 1, 0, 3)  # (strides, 3, 201) each
+    path = spectrum.close_loop(path)
+    harmonics = spectrum.fourier(path, HARMONICS)
+    shift_rad = np.angle(harmonics[:, 1, 0]) if able.horizontal else np.zeros(len(windows))
+    amplitudes_m, phases_rad = spectrum.from_midline(harmonics, shift_rad)
+    ratios = np.full((len(windows), 3), math.nan)
+    # Harmonic ratios take 20 harmonics: marker noise swamps them, and slow sampling lacks them.
+    if not able.positions:
+        ratios = spectrum.harmonic_ratios(spectrum.fourier(acceleration, MOST_ORDERS))
+        ratios[[window.period < 2 * MOST_ORDERS for window in windows]] = math.nan
+    if not able.horizontal:
+        amplitudes_m[:, :2] = phases_rad[:, :2] = ratios[:, :2] = math.nan
+
+    own, midlines = of_harmonics(amplitudes_m, phases_rad), shift_rad / -math.tau
+    times = [
+        (t.left_strike, t.step_left, w.duration_s) for t, w in zip(timings, windows, strict=True)
+    ]
+    steps = measures.of_steps(
+        path, acceleration, midlines, np.array(times), able.horizontal and not able.positions
     )
+    steps[np.isnan(own[:, 2]), :2] = math.nan  # with no rise and fall
+    table = np.column_stack([own, ratios, steps, midlines, estimated_length_m(amplitudes_m)])
+    shapes = []
+    for row, amplitudes, phases in zip(table.tolist(), amplitudes_m, phases_rad, strict=True):
+        fields: dict[str, Any] = dict(zip(_FIELDS, row, strict=False))
+        fields["amplitudes_m"], fields["phases_rad"] = amplitudes, phases
+        left_above_m, step_left, lowest_m_s2, midline, length_m = row[len(_FIELDS) :]
+        shapes.append(Shape(fields, midline, step_left, left_above_m, lowest_m_s2, length_m))
+    return shapes
 
 
-@kernel
-def _measure(
-    cycles: Floats,
-    heading_rad: Floats,
-    duration_s: float,
-    strikes: tuple[float, float],
-    inertial: bool,
-    horizontal: bool,
-    ratios: bool,
-) -> tuple:
-    path = spectrum.close_loop(
-        series.into_frame(cycles[PATH], cycles[PATH + 1], cycles[PATH + 2], heading_rad)
-    )
-    world = cycles[WORLD_ACCELERATION:]
-    acceleration = series.into_frame(world[0], world[1], world[2], heading_rad)
-    harmonics = spectrum.fourier(path, _ORDERS)
-    shift_rad = cmath.phase(harmonics[1, 0]) if horizontal else 0.0
-    amplitudes, phases_rad = spectrum.from_midline(harmonics, shift_rad)
-    midline = -shift_rad / (2 * math.pi)
-
-    left_strike, step_left = strikes
-    if math.isnan(step_left) and inertial and horizontal:
-        left_strike, step_left = measures.heel_strikes(acceleration[0], acceleration[2])
-    step = step_left
-    if math.isnan(step_left):
-        left_strike, step = midline + _USUAL_LEFT_STRIKE, 0.5
-    s_vl = spectrum.symmetry_index(amplitudes[2], _EVEN)
-    left_above_m = s_m = harmonics_99 = np.nan
-    if not math.isnan(s_vl):
-        left_above_m = measures.left_above_right(path[2], left_strike, step)
-        s_m = measures.step_correlation(path[2], left_strike, step)
-        harmonics_99 = float(measures.harmonics_holding(amplitudes[2], 0.99))
-
-    hr_ap = hr_ml = hr_vl = np.nan
-    if ratios:
-        fine = spectrum.fourier(acceleration, _RATIO_ORDERS)
-        hr_vl = measures.even_over_odd(fine[2])
-        if horizontal:
-            hr_ap, hr_ml = measures.even_over_odd(fine[0]), 1 / measures.even_over_odd(fine[1])
-    excursions_m = np.empty(3)
-    for axis in range(3):
-        excursions_m[axis] = spectrum.excursion(amplitudes[axis], phases_rad[axis])
-    if not horizontal:
-        excursions_m[0] = excursions_m[1] = np.nan
-        for index in range(HARMONICS):
-            amplitudes[0, index] = amplitudes[1, index] = np.nan
-            phases_rad[0, index] = phases_rad[1, index] = np.nan
-
-    lowest_m_s2 = measures.lowest_mean(acceleration[2], _UNLOADING_S / duration_s)
-    return (
-        amplitudes,
-        phases_rad,
-        spectrum.symmetry_index(amplitudes[0], _EVEN),
-        spectrum.symmetry_index(amplitudes[1], _ODD),
-        s_vl,
-        s_m,
-        harmonics_99,
-        excursions_m,
-        midline,
-        step_left,
-        left_above_m,
-        lowest_m_s2,
-        hr_ap,
-        hr_ml,
-        hr_vl,
-    )
+def of_harmonics(amplitudes_m: Floats, phases_rad: Floats) -> Floats:
+    """The HARMONIC_FIELDS (strides, 8) of harmonics (strides, 3, 10)."""
+    indices, vertical_m = spectrum.symmetry_indices(amplitudes_m), amplitudes_m[:, 2]
+    holding = np.where(indices[:, 2] >= 0, spectrum.harmonics_holding(vertical_m, 0.99), math.nan)
+    sizes_mm = 1000 * excursions(amplitudes_m, phases_rad)
+    return np.column_stack([indices, sizes_mm, 1000 * vertical_m[:, 0], holding])

@@ -1,11 +1,12 @@
 """Cuts a marker trial that is too short to show a rhythm, on its feet or its events."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...estimators.axes import axis_vector
+from ...estimators.axes import Vector, axis_code, unit_vector
 from ...estimators.body_state import POSITION, TIME, Abilities
 from ...estimators.mounting import TRAVEL_SPEED_M_S
 from ...estimators.occlusion import bridge
@@ -16,7 +17,7 @@ from .detection.features import VERTICAL_RMS
 from .detection.rhythm import SHORTEST_STRIDE_S
 from .detection.search import GaitCycle, travel_m_s_along_sensor
 from .feet import LONGEST_HIDDEN_S, MIN_SWING_M
-from .window import pelvis_heading_rad
+from .motion import pelvis_heading_rad
 
 LONGEST_TRIAL_S = 15.0
 
@@ -30,12 +31,13 @@ def cut_short_trial(
         return [], []
     rows, _ = buffer.window(0, buffer.stop)
     if abilities.forward_axis is None:
-        velocity_m_s = np.array(travel_m_s_along_sensor(rows, buffer.rate_hz))
-        if np.linalg.norm(velocity_m_s) < TRAVEL_SPEED_M_S:
+        x, y, _ = travel_m_s_along_sensor(rows, buffer.rate_hz)
+        if (speed_m_s := math.hypot(x, y)) < TRAVEL_SPEED_M_S:
             return [], []
-        forward = velocity_m_s / np.linalg.norm(velocity_m_s)
+        forward = x / speed_m_s, y / speed_m_s, 0.0
     else:
-        forward = axis_vector(abilities.forward_axis)
+        forward = unit_vector(axis_code(abilities.forward_axis))
+    examiner.look_until(buffer.stop)
     heels = _heel_strikes(buffer, abilities, rows, forward)
     marked = [
         [
@@ -51,13 +53,11 @@ def cut_short_trial(
         for start, end in itertools.pairwise(own):
             if sum(start < strike < end for strike in other) != 1:
                 continue
-            itself = examiner.pattern(start, end - start, buffer.stop)
-            if candidate := examiner.examine(
-                start, end, end - start, (itself, itself, itself), buffer.stop
-            ):
+            itself = examiner.pattern(start, end - start)
+            if candidate := examiner.examine(start, end, end - start, (itself, itself, itself)):
                 rms_m_s2, chances = (
                     candidate.features.item(VERTICAL_RMS),
-                    examiner.chances(candidate),
+                    examiner.judge(candidate)[0],
                 )
                 found.append(GaitCycle(start, end, 1.0, 1.0, rms_m_s2, forward, True, chances))
         return found
@@ -66,7 +66,7 @@ def cut_short_trial(
 
 
 def _heel_strikes(
-    buffer: Buffer, abilities: Abilities, rows: Floats, forward: Floats
+    buffer: Buffer, abilities: Abilities, rows: Floats, forward: Vector
 ) -> list[list[float]]:
     markers = buffer.markers(0, len(rows))
     if not abilities.feet or markers is None:

@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
 
 from ...estimators.body_state import POSITION, BodyState
 from ..stride import Stride, Turn, Update
@@ -15,6 +15,7 @@ from .detection import activity
 from .detection.search import GaitCycle, StrideSearch
 from .forecaster import Forecaster
 from .history import WalkHistory
+from .quality import Place
 from .short_trial import cut_short_trial
 from .trace import Tracer
 from .turns import TurnFinder
@@ -25,22 +26,19 @@ TYPICAL_STRIDE_S = 1.2
 STAIRS_RISE_M = 0.2  # in a stride: two of the lowest stairs, or a slope steeper than 1 in 7
 TURN_NEAR_S = 2.0
 TURN_WAIT_S = 40.0  # longer than it takes to confirm a bout of the slowest strides
+_DESCRIBED_AT_ONCE = 64
 _EDGE = 1.3  # strides from the edge of a marker trial, within which no other could be cut
 
 
-@dataclass
+@dataclass(slots=True)
 class _Pending:
-    """A cut that waits for its window to close. `followed` is set once `after` is known.
+    """A cut that waits for its window to close. `followed` is set once `place.after` is known.
 
     `belief` is that about the activity, from this stride and those before it.
     """
 
-    cut: GaitCycle
-    before: tuple[GaitCycle, ...]
-    bout: int
+    place: Place
     belief: activity.Chances
-    usual_rise: float
-    after: GaitCycle | None = None
     followed: bool = False
 
 
@@ -53,13 +51,13 @@ class GaplessSpan:
         self._examiner = walk.examiner(self.buffer)
         by_travel = walk.abilities.positions and walk.abilities.forward_axis is None
         self._search = StrideSearch(self._examiner, walk.mounting, walk.tuning, by_travel)
-        self._forecaster = Forecaster(self.buffer, self._search)
+        self._forecaster = Forecaster(self._examiner, self._search)
         self._tracer = Tracer(self.buffer, walk.abilities, walk.describer.offset_m)
         self._turn_finder = TurnFinder(first.rate_hz)
         self._turns: deque[Turn] = deque()
         self._walked_s: deque[tuple[float, float]] = deque()
         self._pending: deque[_Pending] = deque()
-        self._run: deque[GaitCycle] = deque(maxlen=quality.HISTORY)
+        self._run: tuple[GaitCycle, ...] = ()
         self._last: GaitCycle | None = None
         self._usual_rise = 0.0
         self._searched = 0
@@ -109,24 +107,27 @@ class GaplessSpan:
                 update.provisional.append(self._provisional(cut))
             self._take(cut)
             if cut and cut.side_sure and walk.activity.belief[0] > 0.9:  # surely walking
-                walk.note_mounting(self.buffer.time_s(self._run[0].start))
+                walk.note_mounting(self.buffer, self._run[0].start)
         self._finalise(update)
 
     def _take(self, cut: GaitCycle | None) -> None:
         walk = self._walk
-        cut = cut and self._with_stairs(cut)
-        if self._pending and not self._pending[-1].followed:
-            self._pending[-1].after, self._pending[-1].followed = cut, True
+        if cut and walk.abilities.positions:
+            cut = self._with_stairs(cut)
+        if self._pending and not (last := self._pending[-1]).followed:
+            last.place.after, last.followed = cut, True
         if cut is None:
-            self._run.clear()
+            self._run = ()
             return
         bout = self._bout_of(cut)
         walk.activity.add(cut.chances, cut.period / self.buffer.rate_hz, bout != walk.bouts)
-        belief, usual_rise = walk.activity.belief, self._usual_rise * (bout == walk.bouts)
-        self._pending.append(_Pending(cut, tuple(self._run), bout, belief, usual_rise))
-        self._usual_rise = usual_rise + quality.USUAL_RISE_SHARE * (quality.rise(cut) - usual_rise)
+        usual_rise = self._usual_rise if bout == walk.bouts else 0.0
+        self._pending.append(
+            _Pending(Place(cut, bout, self._run, usual_rise), walk.activity.belief)
+        )
+        self._usual_rise = usual_rise + quality.USUAL_RISE_SHARE * (cut.rise - usual_rise)
         walk.bouts = bout
-        self._run.append(cut)
+        self._run = (*self._run[1 - quality.HISTORY :], cut)
         self._last = cut
 
     def _with_stairs(self, cut: GaitCycle) -> GaitCycle:
@@ -136,33 +137,37 @@ class GaplessSpan:
         rows, _ = self.buffer.window(cut.start, cut.end)
         if abs(rows[-1, POSITION + 2] - rows[0, POSITION + 2]) < STAIRS_RISE_M:
             return cut
-        walking, stairs, *others = cut.chances
-        return cut._replace(chances=[0.0, walking + stairs, *others])
+        walking, stairs, running, other, off_trunk = cut.chances
+        return replace(cut, chances=(0.0, walking + stairs, running, other, off_trunk))
 
     def _finalise(self, update: Update) -> None:
+        describer, live = self._walk.describer, self._walk.live
+        while places := list(islice(self._ready(), 1 if live else _DESCRIBED_AT_ONCE)):
+            for stride, window in describer.describe(self.buffer, places):
+                update.final.append(stride)
+                self._walked_s.append((stride.start_s, stride.end_s))
+                if live:
+                    update.headings.append(self._tracer.aligned(describer.headings(stride, window)))
+
+    def _ready(self) -> Iterator[Place]:
+        """Takes the strides whose windows have closed."""
         walk, buffer = self._walk, self.buffer
-        while self._pending:
-            item = self._pending[0]
-            cut, period = item.cut, item.cut.period
-            if not (item.followed and buffer.reaches(cut.end + MARGIN * period)):
-                break
-            self._pending.popleft()
-            # A marker trial usually begins and ends in mid-walk. An IMU's filter needs a start.
-            always = not walk.abilities.positions
-            starts = not item.before and (always or cut.start > _EDGE * period)
-            stops = not item.after and (always or buffer.stop - cut.end > _EDGE * period)
-            context = quality.Context(item.before, item.after, starts, stops, item.usual_rise)
-            if item.after:
-                cut = _judged(cut, walk.activity.in_hindsight(item.belief, item.after.chances))
+        # A marker trial usually begins and ends in mid-walk. An IMU's filter needs a start.
+        always = not walk.abilities.positions
+        while self._pending and self._pending[0].followed:
+            place = self._pending[0].place
+            cut, period = place.cut, place.cut.period
+            if not buffer.reaches(cut.end + MARGIN * period):
+                return
+            belief = self._pending.popleft().belief
+            place.starts = not place.before and (always or cut.start > _EDGE * period)
+            if place.after:
+                seems = walk.activity.in_hindsight(belief, place.after.chances)
             else:
-                cut = _judged(cut, activity.likeliest(item.belief))
-            stride, window = walk.describer.describe(buffer, cut, context, item.bout)
-            update.final.append(stride)
-            self._walked_s.append((stride.start_s, stride.end_s))
-            if walk.live:
-                update.headings.append(
-                    self._tracer.aligned(walk.describer.headings(stride, window))
-                )
+                place.stops = always or buffer.stop - cut.end > _EDGE * period
+                seems = activity.likeliest(belief)
+            place.cut = _judged(cut, seems)
+            yield place
 
     def _finish_short_trial(self, update: Update) -> None:
         walk = self._walk
@@ -176,8 +181,7 @@ class GaplessSpan:
         self._finalise(update)
         if len(left) == len(right) == 1:
             # One stride's sway is a poor clock, so the other foot's, a step away, is used too.
-            alone = quality.Context((), None, False, False)
-            twin, _ = walk.describer.describe(self.buffer, right[0], alone, walk.bouts)
+            ((twin, _),) = walk.describer.describe(self.buffer, [Place(right[0], walk.bouts)])
             if twin.steady:
                 update.final[-1] = with_mean_harmonics(update.final[-1], twin)
                 walk.averaged = True
@@ -191,15 +195,14 @@ class GaplessSpan:
         chances = self._with_stairs(cut).chances
         belief = self._walk.activity.with_next(chances, bout != self._walk.bouts)
         cut = _judged(cut, activity.likeliest(belief))
-        context = quality.Context(tuple(self._run), None, not self._run, False, self._usual_rise)
-        known_until = float(self.buffer.stop)
-        return self._walk.describer.describe(self.buffer, cut, context, bout, known_until)[0]
+        place = Place(cut, bout, self._run, self._usual_rise, starts=not self._run)
+        return self._walk.describer.describe(self.buffer, [place], final=False)[0][0]
 
     def _trace(self, update: Update) -> None:
         walk, bout = self._walk, self._search.bout
         period = bout.period if bout else TYPICAL_STRIDE_S * self.buffer.rate_hz
         added_m_s = walk.describer.added_m_s if self.in_bout else math.nan
-        forward = np.array(walk.mounting.forward) if walk.mountings and walk.mounting.axis else None
+        forward = walk.mounting.forward if walk.mountings and walk.mounting.axis else None
         update.traces.append(self._tracer.newest(period, forward, added_m_s))
 
     def _release_turns(self, update: Update) -> None:
@@ -221,5 +224,5 @@ class GaplessSpan:
 
 def _judged(cut: GaitCycle, seems: str) -> GaitCycle:
     if seems == activity.OFF_TRUNK:
-        return cut._replace(activity=activity.OTHER, on_trunk=False)
-    return cut if seems == cut.activity else cut._replace(activity=seems)
+        return replace(cut, activity=activity.OTHER, on_trunk=False)
+    return cut if seems == cut.activity else replace(cut, activity=seems)

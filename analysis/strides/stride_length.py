@@ -6,9 +6,9 @@ that repeat in every step, and shrinks with the share of the acceleration that d
 benchmarks/speed.py fits the constants, and docs/validation-measures.md gives the errors.
 """
 
-import math
-from operator import mul
 from typing import NamedTuple
+
+import numpy as np
 
 from ...streamer.types import Floats
 from ..stride import HARMONICS
@@ -19,7 +19,7 @@ TYPICAL_LEG_LENGTH_M = 0.9
 LEG_POWER = 0.2
 
 # A harmonic's acceleration grows with the square of its order.
-_SQUARES = [order**2 for order in range(1, HARMONICS + 1)]
+_SQUARES = np.arange(1.0, HARMONICS + 1) ** 2
 
 
 class LengthModel(NamedTuple):
@@ -37,28 +37,30 @@ WITH_FORE_AFT = LengthModel(2.49, 0.576, -0.9)
 VERTICAL_ONLY = LengthModel(2.14, 0.406, -0.971)
 
 
-def terms(amplitudes_m: Floats) -> tuple[float, float]:
-    """Of one stride's harmonics (3, 10): the sum of the vertical and fore-aft second harmonics,
-    and the odd harmonics' share of the RMS acceleration on those axes. Fore-aft may be NaN."""
-    fore_aft, _, vertical = amplitudes_m.tolist()
-    if math.isnan(fore_aft[1]):
-        fore_aft = [0.0] * HARMONICS
-    accelerations = [*map(mul, vertical, _SQUARES), *map(mul, fore_aft, _SQUARES)]
-    odd, total = math.hypot(*accelerations[::2]), math.hypot(*accelerations)
-    return vertical[1] + fore_aft[1], odd / total if total else math.nan
+def terms(amplitudes_m: Floats) -> tuple[Floats, Floats]:
+    """Of harmonics (..., 3, 10): the sum of the vertical and fore-aft second harmonics, and the
+    odd harmonics' share of the RMS acceleration on those axes. Fore-aft may be NaN."""
+    fore_aft, vertical = np.fmax(amplitudes_m[..., 0, :], 0.0), amplitudes_m[..., 2, :]
+    energies = (fore_aft * fore_aft + vertical * vertical) * _SQUARES**2
+    with np.errstate(invalid="ignore"):
+        odd_share = np.sqrt(energies[..., ::2].sum(axis=-1) / energies.sum(axis=-1))
+    return vertical[..., 1] + fore_aft[..., 1], odd_share
 
 
-def is_vertical_only(amplitudes_m: Floats) -> bool:
-    return math.isnan(amplitudes_m.item(0, 1))
+def estimated_length_m(amplitudes_m: Floats) -> Floats:
+    """For a typical leg, from harmonics (..., 3, 10) whose horizontal ones may be NaN."""
+    is_vertical_only = np.isnan(amplitudes_m[..., 0, 1, None])
+    model = LengthModel(*np.where(is_vertical_only, VERTICAL_ONLY, WITH_FORE_AFT).T)
+    return length_by(model, amplitudes_m, TYPICAL_LEG_LENGTH_M)
 
 
-def estimated_length_m(amplitudes_m: Floats, leg_length_m: float = TYPICAL_LEG_LENGTH_M) -> float:
-    """From one stride's harmonics (3, 10), whose horizontal ones may be NaN."""
-    model = VERTICAL_ONLY if is_vertical_only(amplitudes_m) else WITH_FORE_AFT
-    return length_by(model, amplitudes_m, leg_length_m)
+def for_leg_m(typical_length_m: float, leg_length_m: float | None) -> float:
+    """An estimate for a typical leg, scaled to one of known length."""
+    scale = (leg_length_m / TYPICAL_LEG_LENGTH_M) ** LEG_POWER if leg_length_m else 1.0
+    return scale * typical_length_m
 
 
-def length_by(model: LengthModel, amplitudes_m: Floats, leg_length_m: float) -> float:
+def length_by(model: LengthModel, amplitudes_m: Floats, leg_length_m: float) -> Floats:
     amplitude_m, unevenness = terms(amplitudes_m)
-    scale = math.exp(model.constant + model.unevenness * unevenness)
+    scale = np.exp(model.constant + model.unevenness * unevenness)
     return scale * amplitude_m**model.power * leg_length_m**LEG_POWER

@@ -31,7 +31,7 @@ class TurnFinder:
         self._seen += len(rows)
         if not len(kept):
             return []
-        new = kept[:, [TIME, YAW]]
+        new = kept[:, TIME : YAW + 1]
         history = self._held if len(self._held) else new[:1].repeat(self._half, axis=0)
         self._held = np.concatenate([history, new])
         return self._find(closing=False)
@@ -44,8 +44,12 @@ class TurnFinder:
         if len(self._held) < len(self._window) + 1:
             return []
         yaw_deg = np.degrees(np.convolve(self._held[:, 1], self._window, "valid"))
-        rates = np.diff(yaw_deg) * self._rate_hz
-        ways = np.sign(rates) * (np.abs(rates) > MIN_RATE_DEG_S)
+        rates = (yaw_deg[1:] - yaw_deg[:-1]) * self._rate_hz
+        is_turning = np.abs(rates) > MIN_RATE_DEG_S
+        if not is_turning.any():
+            self._held = self._held[len(rates) :]
+            return []
+        ways = np.sign(rates) * is_turning
         longest = round(LONGEST_S * self._rate_hz)
         turns, first = [], 0
         for stop in [*(np.flatnonzero(np.diff(ways)) + 1).tolist(), len(ways)]:

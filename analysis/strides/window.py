@@ -1,224 +1,170 @@
 """The closed window about one stride: its position, acceleration and headings."""
 
 import math
-from typing import cast
 
 import numpy as np
 
-from ...estimators.body_state import ACCELERATION, POSITION, UP, WORLD_X, Abilities
-from ...streamer.kernel import in_kernels, kernel
+from ...estimators.axes import Vector
+from ...estimators.body_state import UP
+from ...streamer.kernel import Floats2, in_kernels, kernel, vectorised_in_kernels
 from ...streamer.types import Floats
+from ..stride import POINTS
 from . import series
-from .buffer import Buffer, BufferView, between
+from .buffer import Buffer
+from .motion import (
+    FILTERED,
+    PATH,
+    PELVIS,
+    PLACE,
+    SERIES,
+    SPARE,
+    WORLD_ACCELERATION,
+    integrate_twice,
+    read_motion,
+)
 
 MARGIN = 2.3  # strides either side, over which the frame filter's memory fades to under 1 %
 FRAME_CUTOFF_HZ = 0.5
 FRAME_CUTOFF_STRIDES = 0.55  # Zhang et al.'s 0.5 Hz over their stride frequency
-_SMALL_TANGENT = 0.05  # Below it, three terms give the arctangent to 1e-10.
 _SITTING_COSINE = math.cos(math.radians(15))
-# numba compiles a callee anew for each plain True or False.
-_DRIFTS, _REPEATS = cast(bool, np.True_), cast(bool, np.False_)
 
 # What vCoM adds to the measured velocity: a belt's velocity for markers, the speed for an IMU.
 Added = tuple[float, float] | float
 
-# Rows of a window's series. PATH is x and y about the line of progression, then the height.
-FILTERED, PATH, WORLD_ACCELERATION, _PELVIS, _POSITION, _SERIES = 0, 1, 4, 7, 8, 11
 
-
-@in_kernels
 def frame_cutoff_hz(stride_s: float) -> float:
     return min(FRAME_CUTOFF_HZ, FRAME_CUTOFF_STRIDES / stride_s)
 
 
-@in_kernels
-def along(rows: Floats, index: int, axis: int, vector: Floats) -> float:
-    """A vector that is fixed in the sensor, along the world's x, y or z at one sample."""
-    first = WORLD_X + 3 * axis
-    return (
-        rows[index, first] * vector[0]
-        + rows[index, first + 1] * vector[1]
-        + rows[index, first + 2] * vector[2]
-    )
-
-
-@kernel
-def pelvis_heading_rad(rows: Floats, forward: Floats) -> Floats:
-    """The unwrapped heading of `forward`, a vector along the sensor's own axes."""
-    headings = np.empty(len(rows))
-    heading_rad, last_x, last_y = 0.0, 1.0, 0.0
-    for index in range(len(rows)):
-        x, y = along(rows, index, 0, forward), along(rows, index, 1, forward)
-        sine, cosine = y * last_x - x * last_y, x * last_x + y * last_y
-        if abs(sine) < _SMALL_TANGENT * cosine:  # Nearly always, and the arctangent is slow.
-            tangent = sine / cosine
-            heading_rad += tangent * (1 - tangent * tangent * (1 / 3 - tangent * tangent / 5))
-        else:
-            heading_rad += math.atan2(sine, cosine)
-        headings[index], last_x, last_y = heading_rad, x, y
-    return headings
-
-
-@in_kernels
-def column_of(rows: Floats, column: int) -> Floats:
-    values = np.empty(len(rows))
-    for index in range(len(rows)):
-        values[index] = rows[index, column]
-    return values
-
-
-@in_kernels
-def _put(row: Floats, values: Floats) -> None:
-    for index in range(len(values)):
-        row[index] = values[index]
-
-
-@in_kernels
-def _leans(rows: Floats, first: int, stop: int, upright: int) -> bool:
+def _leans(rows: Floats, upright: int) -> bool:
     """Whether the pelvis tilts from its pose in row `upright` as far as sitting down takes."""
-    up = rows[upright][UP:]
-    for index in range(first, stop):  # noqa: SIM110 (numba has no generators)
-        if along(rows, index, 2, up) < _SITTING_COSINE:
-            return True
-    return False
+    return bool((rows[:, UP:] @ rows[upright, UP:]).min() < _SITTING_COSINE)
 
 
-@in_kernels
-def _upright(rows: Floats, walking: tuple[float, float]) -> tuple[int, int]:
+def _upright(rows: Floats, first: float, last: float) -> tuple[int, int]:
     """The first row and the stop of those that hold no standing up or sitting down.
 
-    `walking` is the span of rows known to hold neither.
+    Those from `first` to `last` are known to hold neither.
     """
     low, high = 0, len(rows)
-    if walking[0] > 0 and _leans(rows, 0, round(walking[0]) + 1, round(walking[0])):
-        low = round(walking[0])
-    if walking[1] < high - 1 and _leans(rows, round(walking[1]), high, round(walking[1])):
-        high = round(walking[1]) + 1
+    if first > 0 and _leans(rows[: round(first) + 1], -1):
+        low = round(first)
+    if last < high - 1 and _leans(rows[round(last) :], 0):
+        high = round(last) + 1
     return low, high
 
 
 @in_kernels
-def _level(position: Floats, repeat: int) -> None:
-    """Take out the mean acceleration, so that the position can be continued as a repeat."""
+def _half_acceleration(position: Floats, repeat: int) -> float:
+    """Without its mean acceleration, a position can be continued as a repeat."""
     last = len(position) - 1
-    repeat = min(repeat, last - 1)
+    repeat = repeat if repeat < last else last - 1
     gained = position[last] - position[last - repeat] - position[repeat] + position[0]
-    half_acceleration = gained / (2 * repeat * (last - repeat))
-    for index in range(len(position)):
-        position[index] -= half_acceleration * index * index
+    return gained / (2 * repeat * (last - repeat))
 
 
-@in_kernels
-def _take_off_progression(position: Floats, period: float) -> None:
-    """In place, less the line of progression: the position's mean over a stride, taken twice.
+@vectorised_in_kernels
+def _take_off_progression(place: Floats, period: float, sums: Floats, path: Floats) -> None:
+    """Fill in the place less its line of progression: its mean over a stride, taken twice.
 
-    That mean is a second difference of the position summed twice. Within a stride of the ends,
-    where it is not known, the rest is taken to repeat.
+    That mean is a second difference of the place summed twice. Within a stride of the ends it is
+    not known.
     """
-    sums, once, twice = np.empty(len(position)), 0.0, 0.0
-    for index in range(len(position)):
+    origin, once, twice = place[0], 0.0, 0.0
+    for index in range(len(sums)):
         sums[index] = twice
-        once += position[index] - position[0]
+        once += place[index] - origin
         twice += once
-    whole, origin = int(period), position[0]
-    part, count = period - whole, len(position) - 2 * whole - 2
-    scale = 1 / ((1 - part) * whole**2 + part * (whole + 1) ** 2)
-    known, centre, late = position[whole + 1 :], sums[whole + 1 :], sums[2 * whole + 1 :]
-    early, later = sums[1:], late[1:]
-    for index in range(count):
-        around = (1 - part) * (early[index] + late[index]) + part * (sums[index] + later[index])
-        known[index] -= origin + scale * (around - 2 * centre[index])
-    for index in range(whole + 1):
-        early_at, late_at = whole - index, whole + 1 + count + index
-        position[early_at] = position[early_at + round(period)]
-        position[late_at] = position[late_at - round(period)]
+    whole = math.floor(period)
+    part, late = period - whole, sums[2 * whole + 1 :]
+    scale = 1 / (whole * whole + part * (2 * whole + 1))
+    centre, known, inner = sums[whole + 1 :], place[whole + 1 :], path[whole + 1 :]
+    for index in range(len(late) - 1):
+        around = (1 - part) * (sums[index + 1] + late[index])
+        around += part * (sums[index] + late[index + 1])
+        inner[index] = known[index] - origin - scale * (around - 2 * centre[index])
 
 
 @kernel
-def _fill(
-    view: BufferView,
-    stride: tuple[float, float],
-    forward: Floats,
+def fill_window(
+    table: Floats2,
+    rows: Floats2,
+    columns: tuple[int, int, int],
+    forward: Vector,
     measured: bool,
     offset_m: float,
-    walking: tuple[float, float],
-    known_until: float,
-) -> tuple[Floats, Floats, int, int, int]:
-    """The window's series; the stride's cycles of the first of them; the window's first sample
-    number; and the first and the count of the samples that are real."""
-    start, end = stride
-    period, rate_hz = end - start, view.rate_hz
-    origin, last = math.floor(start - MARGIN * period), math.ceil(end + MARGIN * period)
-    rows, first = between(view, float(origin), min(float(last), known_until))
-    table = np.empty((_SERIES, last + 1 - origin))
-    before, repeat = first - origin, round(period)
+    period: float,
+    rate_hz: float,
+) -> None:
+    """Fill in the series, but for the smoothing of FILTERED.
 
-    series.extend_into(table[_PELVIS], pelvis_heading_rad(rows, forward), before, repeat, _DRIFTS)
-    _put(
-        table[FILTERED],
-        series.zero_phase(table[_PELVIS], frame_cutoff_hz(period / rate_hz), rate_hz),
-    )
-    low, high = _upright(rows, (walking[0] - first, walking[1] - first))
-    for axis in range(3):
-        acceleration, position = table[WORLD_ACCELERATION + axis], table[_POSITION + axis]
-        series.extend_into(
-            acceleration, column_of(rows, ACCELERATION + axis), before, repeat, _REPEATS
-        )
-        if measured:
-            series.extend_into(position, column_of(rows, POSITION + axis), before, repeat, _DRIFTS)
-        else:
-            known = series.integrate_twice(acceleration[before + low : before + high], 0.0, rate_hz)
-            _level(known, repeat)
-            for index in range(len(known)):
-                known[index] += offset_m * along(rows, low + index, axis, forward)
-            series.extend_into(position, known, before + low, repeat, _DRIFTS)
-        _put(table[PATH + axis], position)
-        # One pass leaves some of a curve or a change of pace. A measured height has no drift.
-        for _ in range(2 if axis < 2 else 0 if measured else 1):
-            _take_off_progression(table[PATH + axis], period)
-    return (
-        table,
-        series.resample_rows(table[:_PELVIS], start - origin, end - origin),
-        origin,
-        first,
-        len(rows),
-    )
+    `columns` are that of the first row, and the first and the stop of the upright ones.
+    """
+    (first, low, high), repeat = columns, round(period)
+    read_motion(table, first, rows, forward, measured, offset_m)
+    path_m = table[SPARE, low:high]
+    for axis in range(0 if measured else 3):
+        integrate_twice(table[WORLD_ACCELERATION + axis, low:high], rate_hz, path_m)
+        half, place_m, count = _half_acceleration(path_m, repeat), table[PLACE + axis, low:], 0.0
+        for index in range(len(path_m)):
+            place_m[index] += path_m[index] - half * count * count
+            count += 1.0
+    for row in range(WORLD_ACCELERATION, SPARE):
+        start, stop = (low, high) if row >= PLACE else (first, first + len(rows))
+        series.extend(table[row], start, stop, repeat, row >= PELVIS)
+    for index in range(table.shape[1]):
+        table[FILTERED, index] = table[PELVIS, index]
+        table[PATH + 2, index] = table[PLACE + 2, index]
+    # One pass leaves some of a curve or a change of pace. A measured height has no drift.
+    for turn in range(4 if measured else 5):
+        path = table[PATH + (turn >> 1)]
+        place = path if turn & 1 else table[PLACE + (turn >> 1)]
+        _take_off_progression(place, period, table[SPARE], path)
+        edge = math.floor(period) + 1
+        series.extend(path, edge, len(path) - edge, repeat, False)
 
 
 class Window:
     """Series over one stride and MARGIN strides either side, in the world's axes.
 
-    Where samples are lacking (at a gap, or beyond `known_until`) the walk is taken to repeat.
+    Where samples are lacking (at a gap, or not yet come) the walk is taken to repeat.
     `start` and `end` count from the series' first sample. `walking` is the span of sample
     numbers known to hold no sitting down or standing up. `cycles` (7, 201) holds the
-    stride's FILTERED pelvis heading, its PATH and its acceleration. An IMU's path is that of the
-    point `offset_m` in front of it.
+    stride's FILTERED pelvis heading, its PATH and its WORLD_ACCELERATION. Unless positions are
+    `measured`, the path is that of the point `offset_m` in front of the IMU.
     """
 
     def __init__(
         self,
         buffer: Buffer,
-        abilities: Abilities,
+        measured: bool,
         stride: tuple[float, float],
-        forward: Floats,
+        forward: Vector,
         walking: tuple[float, float],
-        known_until: float = math.inf,
-        offset_m: float = 0.0,
+        offset_m: float,
     ) -> None:
-        self._table, self.cycles, origin, first, count = _fill(
-            buffer.view, stride, forward, abilities.positions, offset_m, walking, known_until
-        )
-        self.start, self.end = stride[0] - origin, stride[1] - origin
-        self.period = stride[1] - stride[0]
-        self.rate_hz = buffer.rate_hz
-        self.duration_s = self.period / self.rate_hz
-        self.lacking_before = first - origin
-        self.markers = buffer.markers(first, count)
-        self._turns_with_pelvis = abilities.turns_with_pelvis
+        start, end = stride
+        self.period = period = end - start
+        self.rate_hz = rate_hz = buffer.rate_hz
+        self.duration_s = period / rate_hz
+        origin, last = math.floor(start - MARGIN * period), math.ceil(end + MARGIN * period)
+        rows, first = buffer.window(origin, last)
+        self.start, self.end = start - origin, end - origin
+        self.lacking_before = before = first - origin
+        self.markers = buffer.markers(first, len(rows)) if measured else None
+        low, high = 0, len(rows)
+        if not measured and (walking[0] > first or walking[1] < last):
+            low, high = _upright(rows, walking[0] - first, walking[1] - first)
+        self._table = table = np.empty((SERIES, last + 1 - origin))
+        self.cycles = cycles = np.empty((PELVIS, POINTS))
+        columns = before, before + low, before + high
+        fill_window(table, rows, columns, forward, measured, offset_m, period, rate_hz)
+        series.smooth_rows(table[:PATH], frame_cutoff_hz(self.duration_s) / rate_hz)
+        series.resample_into(cycles, table, self.start, self.end)
 
     @property
     def pelvis_rad(self) -> Floats:
-        return self._table[_PELVIS]
+        return self._table[PELVIS]
 
     @property
     def filtered_pelvis_rad(self) -> Floats:
@@ -227,24 +173,21 @@ class Window:
     @property
     def position_m(self) -> Floats:
         """(3, n). From an IMU, each axis has an arbitrary slope, and drifts."""
-        return self._table[_POSITION:]
+        return self._table[PLACE:SPARE]
 
     def copy_markers(self) -> None:
         """For use after the buffer has moved on."""
         if self.markers is not None:
             self.markers = self.markers.copy()
 
-    def extended(self, values: Floats, drifts: bool, skipped: int = 0) -> Floats:
-        """One value for each real sample from `skipped` on, extended to the window's length."""
-        longer = np.empty(self._table.shape[1])
-        series.extend_into(
-            longer,
-            np.ascontiguousarray(values),
-            self.lacking_before + int(skipped),
-            round(self.period),
-            drifts,
-        )
-        return longer
+    def extended(self, values: Floats, skipped: int) -> Floats:
+        """One value for each real sample from `skipped` on, repeated to the window's length."""
+        first, period = self.lacking_before + int(skipped), min(round(self.period), len(values) - 1)
+        at = np.arange(self._table.shape[1]) - first
+        late = len(values) - period
+        return values[
+            np.where(at < 0, at % period, np.where(at < late, at, late + (at - late) % period))
+        ]
 
     def cycle(self, values: Floats) -> Floats:
         return series.resample(values, self.start, self.end)
@@ -252,7 +195,7 @@ class Window:
     def filtered(self, heading_rad: Floats) -> Floats:
         return series.zero_phase(heading_rad, frame_cutoff_hz(self.duration_s), self.rate_hz)
 
-    def vcom_rad(self, added_m_s: Added) -> Floats:
+    def vcom_rad(self, added_m_s: Added, turns_with_pelvis: bool = True) -> Floats:
         """The heading of the velocity, with the belt's velocity or an IMU's speed added."""
         if isinstance(added_m_s, tuple):
             x, y = (np.gradient(axis) * self.rate_hz for axis in self.position_m[:2])
@@ -262,9 +205,9 @@ class Window:
             # At a standstill the velocity has no direction, so the stride's own takes over.
             velocity += usual * np.maximum(0, 1 / 3 - np.abs(velocity) / (abs(usual) + 1e-9))
             apart_rad = np.angle(velocity * usual.conjugate())
-            if not self._turns_with_pelvis:  # only the velocity shows the turns
+            if not turns_with_pelvis:  # only the velocity shows the turns
                 middle = round((self.start + self.end) / 2)
-                apart_rad = series.unwrap(apart_rad)
+                apart_rad = np.unwrap(apart_rad)
                 apart_rad -= math.tau * round(apart_rad[middle] / math.tau)
             return facing_rad + np.angle(usual) + apart_rad
         x, y = np.gradient(self._table[PATH : PATH + 2], axis=1) * self.rate_hz

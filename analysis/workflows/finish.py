@@ -2,10 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 from ..results.files import write_json
 from ..results.result import COMPARISON, Result
+
+
+def import_report() -> None:
+    """It takes seconds, which a caller may spend while it waits for something else."""
+    import_module("..report.write", __package__)
 
 
 def finish(result: Result, *, comparison: Mapping[str, Any] | None = None) -> Result:

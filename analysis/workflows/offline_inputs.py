@@ -23,7 +23,8 @@ from ..results.table import StrideTable
 from ..results.writer import ResultWriter
 from ..settings import Settings
 from ..stored.folder import is_session, open_session
-from ..stride import Update
+from ..stride import Update, changed
+from .finish import import_report
 from .read_ahead import read_ahead
 
 Progress = Callable[[str, float | None], None]
@@ -61,7 +62,7 @@ class RawInput:
         condition_name: Callable[[str], str],
         progress: Progress,
     ) -> list[SourceSummary]:
-        compile_once(lambda what: progress(what, None))
+        compile_once(lambda what: progress(what, None), meanwhile=import_report)
         summaries = []
         for name, (recording, options) in zip(self.source_names(), self.recordings, strict=True):
             events = sorted(recording.conditions, key=lambda event: event.time_s)
@@ -103,7 +104,7 @@ class RawInput:
 
         def keep(update: Update) -> None:
             origin_s = pipeline.state.origin_s
-            strides = [replace(s, source=source, condition=only_condition) for s in update.final]
+            strides = [changed(s, source=source, condition=only_condition) for s in update.final]
             if recording.conditions:
                 strides = [label_stride(s, recording.conditions, origin_s) for s in strides]
             writer.add_strides([on_known_belt(stride, belts) for stride in strides])

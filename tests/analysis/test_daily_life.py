@@ -53,7 +53,7 @@ def at_rest(minutes, *, shifts_every_min=0, rate_hz=20):
 def non_wear_min(acc, cuts=(), rate_hz=20):
     log = WearLog()
     for rows in np.split(np.arange(len(acc)), cuts):
-        log.process(ImuBlock(rows / rate_hz, rate_hz, rows[0] == 0, acc[rows], None))
+        log.process(ImuBlock(rows / rate_hz, rate_hz, rows[0] == 0, acc[rows]))
     log.finish()
     return np.round(np.array(log.non_wear) / 60, 2).tolist()
 

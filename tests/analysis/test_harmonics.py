@@ -22,7 +22,7 @@ def sinusoids(amplitudes, phases):
 
 def described(paths, shifted=False):
     found = spectrum.fourier(spectrum.close_loop(paths), 10)
-    return spectrum.from_midline(found, np.angle(found[1, 0]) if shifted else 0.0)
+    return spectrum.from_midline(found, np.angle(found[1, 0]) * np.array(shifted))
 
 
 @given(AMPLITUDES, PHASES, st.floats(-2, 2))
@@ -32,9 +32,8 @@ def test_sums_of_sinusoids_give_their_amplitudes_phases_and_indices(amplitudes, 
     np.testing.assert_allclose(found_amplitudes, amplitudes, atol=1e-12)
     np.testing.assert_allclose(found_phases, phases, atol=1e-9)
     np.testing.assert_allclose(harmonics.path_from_harmonics(amplitudes, phases), path, atol=1e-12)
-    even = (amplitudes[0, 1::2] ** 2).sum() / (amplitudes[0] ** 2).sum()
-    assert spectrum.symmetry_index(found_amplitudes[0], odd=False) == pytest.approx(even)
-    assert spectrum.symmetry_index(found_amplitudes[0], odd=True) == pytest.approx(1 - even)
+    ap, ml, vl = (amplitudes[:, 1::2] ** 2).sum(axis=1) / (amplitudes**2).sum(axis=1)
+    assert spectrum.symmetry_indices(found_amplitudes) == pytest.approx([ap, 1 - ml, vl])
 
 
 @given(AMPLITUDES, PHASES, st.integers(0, 199))
@@ -59,8 +58,8 @@ def test_the_amputees_of_ochoa_diaz(energies, index, holding):
     amplitudes = np.zeros((3, 10))
     amplitudes[2, : len(energies)] = np.sqrt(energies)
     measured = described(sinusoids(amplitudes, np.ones((3, 10))))[0]
-    assert spectrum.symmetry_index(measured[2], odd=False) == pytest.approx(index, abs=0.0005)
-    assert measures.harmonics_holding(measured[2], 0.99) == holding
+    assert spectrum.symmetry_indices(measured)[2] == pytest.approx(index, abs=0.0005)
+    assert spectrum.harmonics_holding(measured[2], 0.99) == holding
 
 
 def test_step_correlation_is_one_only_for_like_steps():
@@ -84,7 +83,6 @@ def test_step_correlation_cuts_at_the_heel_strikes():
 def test_the_excursion_is_the_range_of_the_path(amplitudes, phases):
     expected = np.ptp(sinusoids(amplitudes, phases), axis=-1)
     np.testing.assert_allclose(harmonics.excursions(amplitudes, phases), expected)
-    np.testing.assert_allclose(list(map(spectrum.excursion, amplitudes, phases)), expected)
 
 
 def test_heights_are_compared_over_single_support():
@@ -96,7 +94,8 @@ def test_heights_are_compared_over_single_support():
 
 def test_harmonic_ratio_sums_amplitudes():
     wave = 3 * np.sin(2 * THETA) + np.cos(20 * THETA) + 2 * np.sin(19 * THETA)
-    assert measures.even_over_odd(spectrum.fourier(wave[None], 20)[0]) == pytest.approx(2)
+    found = spectrum.harmonic_ratios(spectrum.fourier(np.array([wave] * 3), 20))
+    assert found == pytest.approx([2, 0.5, 2])
 
 
 def stride(amplitudes, phases, s_vl):

@@ -6,17 +6,23 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
+import numpy as np
+from numba.core.dispatcher import Dispatcher
 from support import ROOT
 
 from gaitstream.analysis import compiling
-from gaitstream.streamer.kernel import is_cached, keyed_files
+from gaitstream.streamer.kernel import in_kernels, load, scratch
+from gaitstream.streamer.kernel_cache import is_cached, keyed_files
 
 FOLDERS = ("estimators", "analysis/strides", "analysis/strides/detection")
 
 
 def test_compiled_code_is_kept_outside_the_package():
     """Left in it, it outlives `pip uninstall` and hides the editable install that follows."""
-    code = "from gaitstream.analysis.strides.series import unwrap; print(unwrap.stats.cache_path)"
+    code = (
+        "from gaitstream.analysis.strides.series import smooth_rows as k; print(k.stats.cache_path)"
+    )
     unset = ("NUMBA_CACHE_DIR", "NUMBA_CACHE_LOCATOR_CLASSES", "NUMBA_DISABLE_JIT")
     environment = {name: value for name, value in os.environ.items() if name not in unset}
     printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
@@ -28,7 +34,9 @@ def test_compiled_code_is_kept_outside_the_package():
 def copy_of_kernels(tmp_path):
     for name in ("analysis", "estimators", "streamer"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("*.pyc"))
-    spec = importlib.util.spec_from_file_location("copied", tmp_path / "streamer" / "kernel.py")
+    spec = importlib.util.spec_from_file_location(
+        "copied", tmp_path / "streamer" / "kernel_cache.py"
+    )
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     prepare = module._prepared.__wrapped__
@@ -62,7 +70,7 @@ def test_every_constant_in_a_kernel_is_assigned_in_a_keyed_file():
             name = getattr(node, "id", None) or getattr(node, "attr", "")
             if name.isupper() and isinstance(node.ctx, ast.Store):
                 assigned.add(name)
-            elif name.isupper() and len(name) > 1 and marks & {"kernel", "in_kernels"}:
+            elif name.isupper() and len(name) > 1 and any("kernel" in each for each in marks):
                 used.add(name)
     assert {"POINTS", "GRAVITY_M_S2"} <= used <= assigned
 
@@ -78,14 +86,36 @@ def test_a_new_cache_removes_all_older_ones_but_the_last(tmp_path):
     assert {path.name for path in root.iterdir()} == {"kernels-strides-2", *others}
 
 
-def test_the_compiling_processes_reach_every_kernel_that_is_waited_for(monkeypatch):
-    """Otherwise every run would start them again."""
-    from gaitstream.analysis.strides.detection import search
-
-    blended = []
-    monkeypatch.setattr(search, "blend", lambda *arguments: blended.append(arguments))
-    compiling._search_a_walk()
-    assert blended
-    monkeypatch.undo()
+def test_the_compiling_processes_make_all_that_an_analysis_calls():
+    """Otherwise it would compile more, in silence, and hold up a session meanwhile."""
     compiling.warm_up()
-    assert all(map(is_cached, compiling._MILESTONES))
+    assert all(map(is_cached, compiling.KERNELS))
+    modules = [each for name, each in sys.modules.items() if name.startswith("gaitstream.")]
+    called = {
+        each
+        for module in modules
+        for each in vars(module).values()
+        if isinstance(each, Dispatcher) and "readers" not in module.__name__
+    }
+    assert called == set(compiling.KERNELS)
+    for each in called:
+        load(each)
+        assert len(each.signatures) == 1, each
+
+
+def test_scratch_arrays_start_as_zeros_and_do_not_overlap():
+    @in_kernels
+    def filled(value):
+        table = scratch((3, 5))
+        before = table[2, 4]
+        for row in range(3):
+            table[row, 4] = value + row
+        return before + table[0, 4] + table[2, 4]
+
+    @numba.njit
+    def twice():
+        own = scratch((4,), np.float32)
+        own[3] = 0.5
+        return filled(1.0) + filled(10.0) + own[3] + own[0]
+
+    assert twice() == twice.py_func() == 26.5

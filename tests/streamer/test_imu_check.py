@@ -120,7 +120,7 @@ def test_restarts_of_the_orientation_filter_are_counted_and_take_linear_time(mon
     def counting(*arguments):
         own = real(*arguments)
         process = own.process
-        own.process = lambda acc, gyr: filtered.append(len(acc)) or process(acc, gyr)
+        own.process = lambda readings, rows: filtered.append(len(rows)) or process(readings, rows)
         return own
 
     monkeypatch.setattr(imu, "orientation_filter", counting)
@@ -128,7 +128,7 @@ def test_restarts_of_the_orientation_filter_are_counted_and_take_linear_time(mon
     values = swaying(times_s)
     values[:, 3] += 1  # It seems to roll over, again and again.
     estimator = imu.ImuEstimator("vqf")
-    states = estimator.process(ImuBlock(times_s, 100, True, values[:, :3], values[:, 3:]))
+    states = estimator.process(ImuBlock(times_s, 100, True, values))
     restarts = int(re.findall(r"each ending a bout: (\d+)", " ".join(estimator.notes))[0])
     assert 50 < restarts == pytest.approx(sum(state.after_gap for state in states), abs=1)
     assert sum(filtered) < 10 * len(times_s)

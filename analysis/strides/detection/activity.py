@@ -4,11 +4,13 @@ One stride can mislead, but activities last. A hidden Markov model therefore car
 stride to stride, and a final stride also hears the one after it.
 """
 
+from collections.abc import Sequence
+
 from .model import CLASSES
 from .tuning import Tuning
 
 WALKING, STAIRS, RUNNING, OTHER, OFF_TRUNK = CLASSES
-Chances = list[float]  # one for each of CLASSES
+Chances = tuple[float, float, float, float, float]  # one for each of CLASSES
 
 PLACEMENT_WARNING = (
     "The sensor does not seem to be on the trunk: it moves like a limb or a trouser pocket, so no "
@@ -29,12 +31,15 @@ class ActivityBelief:
 
     def __init__(self, tuning: Tuning) -> None:
         self._tuning = tuning
-        self.belief: Chances = [1 / len(CLASSES)] * len(CLASSES)
+        self.belief: Chances = (0.2, 0.2, 0.2, 0.2, 0.2)
         self.warns = False
         self.off_trunk_s = self._contrary_s = 0.0
 
     def add(self, chances: Chances, duration_s: float, after_pause: bool) -> None:
         self.belief = self.with_next(chances, after_pause)
+        if self.belief[0] > 0.5 and not self.warns:
+            self._contrary_s = 0.0
+            return
         seems = likeliest(self.belief)
         # On a bicycle, say, the placement cannot be judged either way.
         contrary = seems != OTHER and (seems == OFF_TRUNK) != self.warns
@@ -49,13 +54,14 @@ class ActivityBelief:
         """What the belief would be after one more stride."""
         change = _CHANGE_IN_A_PAUSE if after_pause else self._tuning.activity_change
         kept, floor = 1 - change, change / len(CLASSES)
-        products = [
-            (kept * before + floor) * (chance + _LEAST_CHANCE)
-            for before, chance in zip(self.belief, chances, strict=True)
-        ]
-        products[0] *= self._tuning.walking_odds
-        total = sum(products)
-        return [each / total for each in products]
+        (a, b, c, d, e), least = self.belief, _LEAST_CHANCE
+        a = (kept * a + floor) * (chances[0] + least) * self._tuning.walking_odds
+        b = (kept * b + floor) * (chances[1] + least)
+        c = (kept * c + floor) * (chances[2] + least)
+        d = (kept * d + floor) * (chances[3] + least)
+        e = (kept * e + floor) * (chances[4] + least)
+        total = a + b + c + d + e
+        return a / total, b / total, c / total, d / total, e / total
 
     def in_hindsight(self, belief: Chances, later: Chances) -> str:
         """The likeliest class of an earlier belief, given the chances of the stride after it."""
@@ -67,5 +73,5 @@ class ActivityBelief:
         return likeliest([a * (b + floor) for a, b in zip(belief, likelihoods, strict=True)])
 
 
-def likeliest(chances: Chances) -> str:
+def likeliest(chances: Sequence[float]) -> str:
     return CLASSES[chances.index(max(chances))]

@@ -9,10 +9,14 @@ import math
 
 import numpy as np
 
-from ....streamer.kernel import in_kernels, kernel
+from ....estimators.axes import Vector
+from ....streamer.kernel import Floats1, Floats2, in_kernels, kernel, scratch
 from ....streamer.types import Floats
-from .pattern import BINS, MATCHED_ORDERS, ONE_STRIDE, ORDERS
+from ..sums import weigh_rows
+from .pattern import BINS, MATCHED_ORDERS, ORDERS, WAVES
 from .signals import LIFT, PUSH, TILT, TURN
+
+Frame = tuple[Vector, Vector, Vector]  # unit vectors forward, left and up, in the sensor's axes
 
 # The signals in that frame: three accelerations and three rates of rotation.
 _UP, _FORE, _SIDE, _YAW, _PITCH, _ROLL = range(6)
@@ -55,27 +59,26 @@ _PHASES = np.array(
         (_PITCH, 1, _ROLL, 1, 0, 0),
     ]
 )
-_WAVES = ONE_STRIDE.T.copy() * (BINS / 2)
-_NOISE = 0.01  # in m/s² or rad/s: a harmonic this small says nothing
+_NOISE = 0.01**2  # squared, in m/s² or rad/s: a harmonic this small says nothing
 
 # Features that the search and the judgement of quality use too.
 VERTICAL_RMS, LEAN_COSINE, TEMPLATE_CORRELATION, NEIGHBOUR_CORRELATION = range(4)
 SAME_FOOT = 5  # the correlation of the odd harmonics with the template's
 _STEPS_START = 2 + 9 * len(_COMPARED)
 COMPARISONS_END = _STEPS_START + 12  # later features describe the stride by itself
-FEATURES = COMPARISONS_END + len(_SIZES) + 2 * len(_PHASES) + 8
-MIRRORED = slice(FEATURES - 8 - 2 * 6, FEATURES - 8)
+_LAST = COMPARISONS_END + len(_SIZES) + 2 * len(_PHASES)  # the first of eight others
+FEATURES = _LAST + 8
+MIRRORED = slice(_LAST - 2 * 6, _LAST)
 
 
 @in_kernels
 def _find_frame(
-    integrals: Floats, start: float, end: float, pattern: Floats, template: Floats, frame: Floats
-) -> None:
-    """Fill in `frame` (3, 3): unit vectors forward, left and up, in the sensor's axes."""
+    integrals: Floats, start: float, end: float, pattern: Floats, template: Floats
+) -> Frame:
     x = y = z = 0.0
     for index in range(8):
-        at = int(start + (end - start) * (index + 0.5) / 8)
-        x, y, z = x + integrals[at, TILT], y + integrals[at, TILT + 1], z + integrals[at, TILT + 2]
+        row = integrals[math.trunc(start + (end - start) * (index + 0.5) / 8)]
+        x, y, z = x + row[TILT], y + row[TILT + 1], z + row[TILT + 2]
     size = math.sqrt(x * x + y * y + z * z)
     x, y, z = x / size, y / size, z / size
     ax, ay, az = (0.0, z, -y) if x * x < 0.5 else (-z, 0.0, x)  # any level direction
@@ -97,24 +100,20 @@ def _find_frame(
     c, s = math.cos(angle), math.sin(angle)
     if c * pendulum_a + s * pendulum_b < 0:
         c, s = -c, -s
-    frame[0, 0], frame[0, 1], frame[0, 2] = c * ax + s * bx, c * ay + s * by, c * az + s * bz
-    frame[1, 0], frame[1, 1], frame[1, 2] = c * bx - s * ax, c * by - s * ay, c * bz - s * az
-    frame[2, 0], frame[2, 1], frame[2, 2] = x, y, z
+    forward = c * ax + s * bx, c * ay + s * by, c * az + s * bz
+    return forward, (c * bx - s * ax, c * by - s * ay, c * bz - s * az), (x, y, z)
 
 
 @in_kernels
-def _into_bodies(patterns: Floats, frame: Floats, bodies: Floats) -> None:
-    """Fill in `bodies` (4, 6, 2 × ORDERS), the patterns in the frame."""
-    for which in range(len(patterns)):
-        for part in range(2 * ORDERS):
-            bodies[which, _UP, part] = patterns[which, LIFT, part]
-            bodies[which, _YAW, part] = patterns[which, TURN, part]
-            for way in range(2):
-                push = tilt = 0.0
-                for axis in range(3):
-                    push += frame[way, axis] * patterns[which, PUSH + axis, part]
-                    tilt += frame[way, axis] * patterns[which, TILT + axis, part]
-                bodies[which, _FORE + way, part], bodies[which, _PITCH + way, part] = push, tilt
+def _into_body(pattern: Floats, frame: Frame, body: Floats) -> None:
+    """Fill in `body` (6, 2 × ORDERS), the pattern in the frame."""
+    (a, b, c), (d, e, f), _ = frame
+    for kind in range(2):  # accelerations, and then rates of rotation
+        source, target = pattern[kind * TURN :], body[kind * _YAW :]
+        for part in range(pattern.shape[1]):
+            x, y, z = source[PUSH, part], source[PUSH + 1, part], source[PUSH + 2, part]
+            target[_UP, part] = source[LIFT, part]
+            target[_FORE, part], target[_SIDE, part] = a * x + b * y + c * z, d * x + e * y + f * z
 
 
 @in_kernels
@@ -125,9 +124,9 @@ def _compare_bodies(bodies: Floats, features: Floats) -> None:
     for pair in range(pairs):
         one, other = _COMPARED[pair, 0], _COMPARED[pair, 1]
         all_across = odd_across = 0.0
-        all_own = all_theirs = odd_both = _NOISE**2
+        all_own = all_theirs = odd_both = _NOISE
         for signal in range(6):
-            across, own, theirs = 0.0, _NOISE**2, _NOISE**2
+            across, own, theirs = 0.0, _NOISE, _NOISE
             for part in range(2 * MATCHED_ORDERS):
                 a, b = bodies[one, signal, part], bodies[other, signal, part]
                 across, own, theirs = across + a * b, own + a * a, theirs + b * b
@@ -151,7 +150,7 @@ def _describe_bodies(bodies: Floats, features: Floats) -> None:
     for row in range(len(_SIZES)):
         which, signal, part = _SIZES[row, 0], _SIZES[row, 1], 2 * _SIZES[row, 2] - 2
         a, b = bodies[which, signal, part], bodies[which, signal, part + 1]
-        features[at] = math.log(a * a + b * b + _NOISE**2)
+        features[at] = math.log(a * a + b * b + _NOISE)
         at += 1
     for row in range(len(_PHASES)):
         x, y = 1.0, 0.0
@@ -159,7 +158,7 @@ def _describe_bodies(bodies: Floats, features: Floats) -> None:
             signal, part = _PHASES[row, 2 * term], 2 * _PHASES[row, 2 * term + 1] - 2
             if part >= 0:
                 a, b = bodies[_OWN, signal, part], bodies[_OWN, signal, part + 1]
-                scale = 1 / math.sqrt(a * a + b * b + _NOISE**2)
+                scale = 1 / math.sqrt(a * a + b * b + _NOISE)
                 a, b = a * scale, b * (-scale if term else scale)
                 x, y = x * a - y * b, x * b + y * a
         features[at], features[at + 1] = x, y
@@ -172,56 +171,61 @@ def _describe_steps(bodies: Floats, features: Floats) -> None:
 
     A bout's first or last stride may hold only one real step.
     """
+    curves = scratch((3, 2, BINS))
     at, low, high, squares = _STEPS_START, 0.0, 0.0, 0.0
     for signal in range(_UP, _SIDE + 1):
-        for half in range(2):
-            across, own, usual = 0.0, _NOISE**2, _NOISE**2
-            for index in range(half * BINS // 2, (half + 1) * BINS // 2):
-                a = b = 0.0
-                for part in range(2 * ORDERS):
-                    a += bodies[_OWN, signal, part] * _WAVES[index, part]
-                    b += bodies[_TEMPLATE, signal, part] * _WAVES[index, part]
-                across, own, usual = across + a * b, own + a * a, usual + b * b
-                if signal == _UP:
-                    low, high, squares = (
-                        a if a < low else low,
-                        a if a > high else high,
-                        squares + a * a,
-                    )
-            features[at], features[at + 1] = across / math.sqrt(own * usual), math.log(own / usual)
-            at += 2
-    rms = features[VERTICAL_RMS] = math.sqrt(squares / BINS + _NOISE**2)
-    features[-8], features[-7] = low / rms, high / rms
+        for which in (_OWN, _TEMPLATE):
+            weigh_rows(WAVES, BINS, bodies[which, signal], curves[signal, which])
+        across, own, usual = 0.0, _NOISE, _NOISE
+        for index in range(BINS):
+            a, b = curves[signal, _OWN, index], curves[signal, _TEMPLATE, index]
+            across, own, usual = across + a * b, own + a * a, usual + b * b
+            if signal == _UP:
+                low, high, squares = a if a < low else low, a if a > high else high, squares + a * a
+            if index == BINS // 2 - 1 or index == BINS - 1:
+                features[at] = across / math.sqrt(own * usual)
+                features[at + 1] = math.log(own / usual)
+                at, across, own, usual = at + 2, 0.0, _NOISE, _NOISE
+    rms = features[VERTICAL_RMS] = math.sqrt(squares / BINS + _NOISE)
+    features[_LAST], features[_LAST + 1] = low / rms, high / rms
 
 
 @kernel
 def measure(
-    integrals: Floats,
-    weights: Floats,
+    integrals: Floats2,
+    weights: Floats1,
     span: tuple[float, float, float, float],
-    patterns: Floats,
-    frame: Floats,
-    features: Floats,
-) -> None:
-    """Fill in the frame and the features of a candidate.
+    own: Floats2,
+    template: Floats2,
+    neighbour: Floats2,
+    beyond: Floats2,
+    features: Floats1,
+) -> Frame:
+    """Fill in the features of a candidate, and give the frame in which they were taken.
 
     `span` is its start, its end, the rate in Hz, and the period that was expected, or 0 if none
-    was. `patterns` are the four named above.
+    was. The patterns are the four named above.
     """
+    bodies = scratch((4, 6, 2 * ORDERS))
     start, end, rate_hz, expected = span
-    bodies = np.empty((4, 6, 2 * ORDERS))
-    _find_frame(integrals, start, end, patterns[_OWN], patterns[_TEMPLATE], frame)
-    _into_bodies(patterns, frame, bodies)
+    frame = _find_frame(integrals, start, end, own, template)
+    for which, pattern in enumerate((own, template, neighbour, beyond)):
+        _into_body(pattern, frame, bodies[which])
     _compare_bodies(bodies, features)
     _describe_bodies(bodies, features)
     _describe_steps(bodies, features)
-    first, last, lean = int(start), int(end), 0.0
-    for axis in range(3):
-        lean += integrals[first, TILT + axis] * integrals[last, TILT + axis]
+    first, last, lean = integrals[math.trunc(start)], integrals[math.trunc(end)], 0.0
+    for axis in range(TILT, TILT + 3):
+        lean += first[axis] * last[axis]
     features[LEAN_COSINE] = lean / (rate_hz * rate_hz)
-    turned_rad = (integrals[last, TURN] - integrals[first, TURN]) * weights[TURN] / rate_hz
-    features[-6] = math.sqrt(math.fabs(turned_rad))
-    features[-5] = math.log((end - start) / rate_hz)
-    features[-4] = math.log((end - start) / expected) if expected else 0.0
-    features[-3] = 1.0 if expected else 0.0
-    features[-2], features[-1] = weights[TURN], weights[TILT]
+    others = (
+        math.sqrt(abs(last[TURN] - first[TURN]) * weights[TURN] / rate_hz),
+        math.log((end - start) / rate_hz),
+        math.log((end - start) / expected) if expected else 0.0,
+        1.0 if expected else 0.0,
+        weights[TURN],
+        weights[TILT],
+    )
+    for index, value in enumerate(others):
+        features[_LAST + 2 + index] = value
+    return frame

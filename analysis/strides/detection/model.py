@@ -5,15 +5,16 @@
 
 from functools import cache
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ....streamer.kernel import kernel
+from ....streamer.kernel import scratch, vectorised_in_kernels
 from ....streamer.types import Floats
 from .features import FEATURES
 
-Networks = NDArray[np.float32]
+Networks = Annotated[NDArray[np.float32], "f4", 3]
 
 PARAMETERS = Path(__file__).with_name("model.npz")
 WIDTH = 48  # of each of two hidden layers
@@ -33,28 +34,30 @@ def shipped_networks() -> Networks:
         return stored["networks"]
 
 
-@kernel
+@vectorised_in_kernels
 def evaluate(
     networks: Networks, first: int, stop: int, features: Floats
 ) -> tuple[float, float, float, float, float]:
     """The first five outputs, as the mean over the networks from `first` to before `stop`."""
-    values, sums = np.empty(FEATURES, np.float32), np.empty(WIDTH, np.float32)
+    values, sums = scratch((FEATURES,), np.float32), scratch((WIDTH,), np.float32)
+    inputs = scratch((FEATURES,), np.uint16)  # the row of weights for each value
     a = b = c = d = e = 0.0
     for which in range(first, stop):
-        row, count = 0, FEATURES
-        for index in range(FEATURES):
-            values[index] = features[index]
+        layer, size, count = networks[which], FEATURES, len(features)
+        for index in range(count):
+            values[index], inputs[index] = features[index], index
         for _ in range(3):
             for unit in range(WIDTH):
-                sums[unit] = networks[which, row + count, unit]
+                sums[unit] = layer[size, unit]
             for index in range(count):
-                value, weights = values[index], networks[which, row + index]
-                if value:
-                    for unit in range(WIDTH):
-                        sums[unit] += value * weights[unit]
-            for unit in range(WIDTH):
-                values[unit] = sums[unit] if sums[unit] > 0 else 0
-            row, count = row + count + 1, WIDTH
+                value, weights = values[index], layer[inputs[index]]
+                for unit in range(WIDTH):
+                    sums[unit] += value * weights[unit]
+            # Only units above zero pass on.
+            layer, size, count = layer[size + 1 :], WIDTH, 0
+            for unit in range(layer.shape[1]):
+                values[count], inputs[count] = sums[unit], unit
+                count += sums[unit] > 0
         a, b, c, d, e = a + sums[0], b + sums[1], c + sums[2], d + sums[3], e + sums[4]
     share = 1 / (stop - first)
     return a * share, b * share, c * share, d * share, e * share

@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
-from ....streamer.kernel import kernel
+from ....streamer.kernel import Floats1, Floats2, in_kernels, kernel, scratch
 from ....streamer.types import Floats
-from .signals import TILT
+from .signals import TILT, TURN
 
 SHORTEST_STRIDE_S = 0.5
 LONGEST_STRIDE_S = 4.0
@@ -16,72 +14,84 @@ _BINS = 10  # a period
 _STILL_WINDOW_S = 2.0
 
 
-@kernel
-def is_still(integrals: Floats, stop: int, rate_hz: float, rms_m_s2: float) -> bool:
-    """Whether the two seconds before `stop` hold less motion than this."""
-    width = max(1, int(_STILL_WINDOW_S * rate_hz / (2 * _BINS)))
-    count, variance = min(2 * _BINS, stop // width), 0.0
-    for channel in range(TILT - 1):
-        total = squares = 0.0
-        for index in range(count):
-            at = stop - index * width
-            mean = (integrals[at, channel] - integrals[at - width, channel]) / width
-            total, squares = total + mean, squares + mean * mean
-        variance += squares / count - (total / count) ** 2
-    return not variance > rms_m_s2 * rms_m_s2
+def is_still(integrals: Floats, rate_hz: float, rms_m_s2: float) -> bool:
+    """Whether the last two seconds hold less motion than this."""
+    return skip_stillness(integrals, len(integrals) - 1, 1, rate_hz, rms_m_s2) == len(integrals)
 
 
 @kernel
-def skip_stillness(integrals: Floats, stop: int, step: int, rate_hz: float, rms_m_s2: float) -> int:
-    """The first of `stop`, `stop + step`... that follows motion, or lies past the end."""
-    while stop < len(integrals) and is_still(integrals, stop, rate_hz, rms_m_s2):
+def skip_stillness(
+    integrals: Floats2, stop: int, step: int, rate_hz: float, rms_m_s2: float
+) -> int:
+    """The first of `stop`, `stop + step`... that ends two seconds of motion, or lies past all."""
+    width = math.floor(_STILL_WINDOW_S * rate_hz / (2 * _BINS)) or 1
+    while stop < len(integrals):
+        count, variance = 2 * _BINS if stop >= 2 * _BINS * width else stop // width, 0.0
+        for channel in range(TURN):
+            total = squares = 0.0
+            after = integrals[stop, channel]
+            for index in range(1, count + 1):
+                before = integrals[stop - index * width, channel]
+                area, after = after - before, before
+                total, squares = total + area, squares + area * area
+            variance += (squares - total * total / count) / (count * width * width)
+        if variance > rms_m_s2 * rms_m_s2:
+            break
         stop += step
     return stop
 
 
-@kernel
-def periodicity(
-    integrals: Floats, weights: Floats, stop: int, room: float, rate_hz: float, found: Floats
-) -> None:
-    """Add to `found`, for each duration, the correlation of the two periods before `stop`.
+@in_kernels
+def _periodicity(integrals: Floats, weights: Floats, width: float) -> float:
+    """The correlation of the last two periods, as a mean over vertical and horizontal motion.
 
-    Together they may take `room` samples. It is a mean over vertical and horizontal motion.
+    `width` is that of a bin, in samples.
     """
-    means = np.empty(2 * _BINS)
-    width = SHORTEST_STRIDE_S * rate_hz / _BINS
-    for trial in range(PERIODS):
+    edges = scratch((TILT, 2 * _BINS + 1))
+    stop = len(integrals) - 1
+    for index in range(2 * _BINS + 1):
+        whole = math.ceil(stop - index * width)
+        part, after, before = whole - (stop - index * width), integrals[whole], integrals[whole - 1]
+        for channel in range(TILT):
+            area = after[channel]
+            edges[channel, index] = area + part * (before[channel] - area) if part else area
+    correlation, across, within = 0.0, 1e-12, 1e-12
+    for channel in range(len(weights) - 3):
+        areas, weight = edges[channel], weights[channel]
+        new = old = products = squares = 0.0
+        for index in range(_BINS):
+            a, b = areas[index] - areas[index + 1], areas[_BINS + index] - areas[_BINS + index + 1]
+            new, old, products, squares = (
+                new + a,
+                old + b,
+                products + a * b,
+                squares + a * a + b * b,
+            )
+        across += 2 * weight * (products - new * old / _BINS)
+        within += weight * (squares - (new * new + old * old) / _BINS)
+        if channel == 0 or channel == TURN:
+            correlation, across, within = correlation + across / within / 2, 1e-12, 1e-12
+    return correlation
+
+
+@kernel
+def propose(
+    integrals: Floats2, weights: Floats1, room: float, rate_hz: float, least: float, found: Floats2
+) -> int:
+    """Fill the first rows of `found` with the peaks of periodicity above `least`, and count them.
+
+    A row is the peak and its period in samples. Two periods may take `room` samples.
+    """
+    width, count = SHORTEST_STRIDE_S * rate_hz / _BINS, 0
+    before = peak = math.inf
+    for _ in range(PERIODS):
         if 2 * _BINS * width > room:
             break
-        across = within = 1e-12
-        for channel in range(TILT):
-            after = integrals[stop, channel]
-            for index in range(2 * _BINS):
-                at = stop - (index + 1) * width
-                whole = int(at)
-                before = integrals[whole, channel]
-                before += (at - whole) * (integrals[whole + 1, channel] - before)
-                means[index], after = (after - before) * weights[channel], before
-            new = old = 0.0
-            for index in range(_BINS):
-                a, b = means[index], means[_BINS + index]
-                new, old = new + a, old + b
-                across, within = across + 2 * a * b, within + a * a + b * b
-            across -= 2 * new * old / _BINS
-            within -= (new * new + old * old) / _BINS
-            if channel == 0 or channel == TILT - 1:
-                found[trial] += across / within / 2
-                across = within = 1e-12
-        width *= _RATIO
-
-
-def likely_durations_s(correlations: list[float], least: float, most: int) -> list[float]:
-    """The durations at the highest peaks of `periodicity`."""
-    peaks = []
-    for index in range(1, PERIODS - 1):
-        peak = correlations[index]
-        if peak > least:
-            before, after = correlations[index - 1], correlations[index + 1]
-            if after and before < peak >= after:
-                offset = 0.5 * (before - after) / (before - 2 * peak + after)
-                peaks.append((peak, SHORTEST_STRIDE_S * _RATIO ** (index + offset)))
-    return [duration_s for _, duration_s in sorted(peaks, reverse=True)[:most]]
+        after = _periodicity(integrals, weights, width)
+        if peak > least and before < peak >= after:
+            offset = 0.5 * (before - after) / (before - 2 * peak + after)
+            found[count, 0] = peak
+            found[count, 1] = _BINS * width * math.pow(_RATIO, offset - 1)
+            count += 1
+        before, peak, width = peak, after, width * _RATIO
+    return count

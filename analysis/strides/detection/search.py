@@ -10,7 +10,6 @@ import math
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,29 +19,32 @@ from ....estimators.mounting import TRAVEL_SPEED_M_S, SensorMounting
 from ....streamer.types import Floats
 from ..buffer import KEPT_S
 from . import features, rhythm
+from .activity import Chances
 from .candidate import Candidate, Examiner
-from .pattern import blend, lateness
+from .pattern import adapt
 from .tuning import Tuning
 
 _REACH = 2.4  # periods past a stride's start that are read to find its end
 _LONGEST_TRIAL = 4  # strides
 _ESTABLISHED = 8  # strides, after which a bout gets the whole benefit of the doubt
 _LONGEST_LOOK_BACK_S = KEPT_S - 4 * rhythm.LONGEST_STRIDE_S
-# Shifting the template towards the sway changes the next stride's duration, and S_VL with it. So
-# it moves only this far at a time, unless it is more than _FARTHEST_OFF away. Both are in strides.
-_GENTLE_SHIFT, _FARTHEST_OFF = 0.004, 0.08
+_FARTHEST_OFF = 0.08  # strides by which a bout's boundaries may miss the sway
 
 
-class GaitCycle(NamedTuple):
+@dataclass(slots=True)
+class GaitCycle:
     """A stride that was found, before it is measured.
 
     start, end: fractional sample numbers.
     correlation: of its pattern with the walker's template.
     lean_cosine: of the angle by which the pelvis tilts from start to end.
-    forward: (3,), the mounting's.
+    forward: the mounting's.
     side_sure: whether left can be told from right.
     chances: the probability of each of `model.CLASSES`, from this stride alone.
     activity, on_trunk: what is made of those, once its neighbours have been heard.
+    period: in samples.
+    rise: in proportion to how far the body rises and falls.
+    pace: faster walking is both quicker and bouncier, so this is log(bounce / period²).
     """
 
     start: float
@@ -50,15 +52,19 @@ class GaitCycle(NamedTuple):
     correlation: float
     lean_cosine: float
     vertical_rms_m_s2: float
-    forward: Floats
+    forward: Vector
     side_sure: bool
-    chances: list[float]
+    chances: Chances
     activity: str = "walking"
     on_trunk: bool = True
+    period: float = field(init=False)
+    rise: float = field(init=False)
+    pace: float = field(init=False)
 
-    @property
-    def period(self) -> float:
-        return self.end - self.start
+    def __post_init__(self) -> None:
+        self.period = period = self.end - self.start
+        self.rise = self.vertical_rms_m_s2 * period * period
+        self.pace = math.log(self.vertical_rms_m_s2 / (period * period))
 
 
 @dataclass(slots=True)
@@ -100,6 +106,8 @@ class StrideSearch:
         self._scan_at = round(2 * rhythm.SHORTEST_STRIDE_S * self._buffer.rate_hz)
         self._last_end = -math.inf
         self._followed: FollowedRhythm | None = None
+        self._paces = 1.0, 1 / (1 + tuning.other_pace), 1 + tuning.other_pace
+        self._peaks = np.empty((rhythm.PERIODS, 2))
         self.mounting = mounting
 
     @property
@@ -116,25 +124,27 @@ class StrideSearch:
             known = followed.boundary + _REACH * followed.period
             if not self._buffer.reaches(known):
                 return
-            yield from (self._follow if followed.confirmed else self._try)(followed, known)
+            self._examiner.look_until(known)
+            yield from self._follow(followed) if followed.confirmed else self._try(followed, known)
 
     def proposals(self, stop: int) -> list[tuple[Candidate, Floats]]:
         """Candidates that end at this sample, each with the pattern of the period before it."""
         examiner, tuning, rate_hz = self._examiner, self._tuning, self._buffer.rate_hz
-        integrals, first = self._buffer.integrals(stop)
+        examiner.look_until(stop)
         room = stop - max(0.0, self._last_end - rate_hz)
-        found = np.zeros(rhythm.PERIODS)
-        rhythm.periodicity(integrals, examiner.weights, stop - first, room, rate_hz, found)
+        count = rhythm.propose(
+            examiner.integrals,
+            examiner.weights,
+            room,
+            rate_hz,
+            tuning.least_periodicity,
+            self._peaks,
+        )
         pairs = []
-        for duration_s in rhythm.likely_durations_s(
-            found.tolist(), tuning.least_periodicity, tuning.proposals
-        ):
-            period = duration_s * rate_hz
-            before = examiner.pattern(stop - 2 * period, period, stop)
-            if candidate := examiner.examine(
-                stop - period, float(stop), 0.0, (before, before, before), stop
-            ):
-                pairs.append((candidate, before))
+        for _, period in sorted(self._peaks[:count].tolist(), reverse=True)[: tuning.proposals]:
+            before = examiner.pattern(stop - 2 * period, period)
+            if found := examiner.examine(stop - period, float(stop), 0.0, (before, before, before)):
+                pairs.append((found, before))
         return pairs
 
     def _scan(self) -> FollowedRhythm | None:
@@ -162,7 +172,7 @@ class StrideSearch:
         """One more stride on trial. Its boundaries are not yet aligned with the sway."""
         resumes = trial.waiting[0].start < self._last_end + _LONGEST_TRIAL * trial.period
         needed = self._tuning.confirming / (2 if resumes else 1)
-        candidate = self._next(trial, 1, known)
+        candidate = self._next(trial, 1)
         if candidate and candidate.log_odds > 0:
             self._wait(trial, candidate)
             self._vote(trial, candidate)
@@ -181,22 +191,21 @@ class StrideSearch:
             velocity_m_s = travel_m_s_along_sensor(rows, self._buffer.rate_hz)
             if math.hypot(*velocity_m_s) > TRAVEL_SPEED_M_S:
                 trial.mounting.face_travel(velocity_m_s, trial.mounting.up)
-        late = lateness(template, trial.mounting.left)
-        blend(template, template, 0.0, late)
+        late = adapt(template, template, 0.0, trial.mounting.left, 0.0)
         guess = trial.waiting[-1].end - (1 + late) * period
         if guess < self._last_end - self._tuning.joining * period:
             guess += period
-        start = self._joined(examiner.boundary(guess, period, template, known)[0], period)
+        start = self._joined(examiner.boundary(guess, period, template)[0], period)
         if start < self._last_end:
             return
-        later, earlier = (examiner.pattern(at, period, known) for at in (start, start - period))
+        later, earlier = (examiner.pattern(at, period) for at in (start, start - period))
         back = FollowedRhythm(
             start, period, template.copy(), later, trial.mounting, trial.count, True
         )
         found: list[Candidate] = []
         earliest = max(self._last_end, known - _LONGEST_LOOK_BACK_S * self._buffer.rate_hz)
         while back.boundary > earliest and len(found) < self._tuning.look_back:
-            accepted = self._weigh(back, self._next(back, -1, known))
+            accepted = self._weigh(back, self._next(back, -1))
             if accepted is None:
                 break
             found += accepted
@@ -209,8 +218,8 @@ class StrideSearch:
         if found:
             self._last_end = start
 
-    def _follow(self, bout: FollowedRhythm, known: float) -> Iterator[GaitCycle | None]:
-        accepted, left = self._weigh(bout, self._next(bout, 1, known)), bout.mounting.left
+    def _follow(self, bout: FollowedRhythm) -> Iterator[GaitCycle | None]:
+        accepted, left = self._weigh(bout, self._next(bout, 1)), bout.mounting.left
         for candidate in accepted or ():
             cycle = self.cycle(bout, candidate, self._vote(bout, candidate))
             self._settle(bout)
@@ -225,59 +234,58 @@ class StrideSearch:
                 self._scan_at = max(self._scan_at, round(self._last_end + bout.period))
             yield None
 
-    def _next(self, followed: FollowedRhythm, way: int, known: float) -> Candidate | None:
+    def _next(self, followed: FollowedRhythm, way: int) -> Candidate | None:
         """The best candidate one stride on, or back. It joins the template as far as it is sure."""
-        tuning, best = self._tuning, None
-        for pace in (1.0, 1 / (1 + tuning.other_pace), 1 + tuning.other_pace):
-            other, beyond = self.match(followed, followed.boundary, way * pace, known)
+        tuning, best, boundary = self._tuning, None, followed.boundary
+        for pace in self._paces:
+            other, beyond = self.match(followed, boundary, way * pace)
             if pace == 1 and not 0 <= other <= self._buffer.stop - 1:
                 break  # a stride that the recording cuts off must not be squeezed to fit
-            start, end = sorted((followed.boundary, self._joined(other, followed.period)))
-            candidate = self.examine(followed, start, end, beyond, known)
+            other = self._joined(other, followed.period)
+            start, end = (boundary, other) if boundary < other else (other, boundary)
+            candidate = self.examine(followed, start, end, beyond)
             if candidate and (best is None or candidate.log_odds > best.log_odds):
                 best = candidate
-            if best and best.log_odds > tuning.most_evidence / 2:
-                break
+                if best.log_odds > tuning.most_evidence / 2:
+                    break
         if best is None:
             return None
-        sure = 1 / (1 + math.exp(min(50.0, -best.log_odds)))
+        sure = 1 / (1 + math.exp(-best.log_odds)) if best.log_odds > -50 else 0.0
         followed.count += 1
         share = sure * max(tuning.template_share, 1 / followed.count)
-        late = lateness(followed.template, followed.mounting.left) if followed.confirmed else 0.0
-        shift = max(min(abs(late), _GENTLE_SHIFT), abs(late) - _FARTHEST_OFF)
-        blend(followed.template, best.pattern, share, math.copysign(shift, late))
+        farthest_off = _FARTHEST_OFF if followed.confirmed else math.inf
+        adapt(followed.template, best.pattern, share, followed.mounting.left, farthest_off)
         followed.period += sure * tuning.period_share * (best.end - best.start - followed.period)
         followed.boundary, followed.neighbour = best.end if way > 0 else best.start, best.pattern
         return best
 
     def match(
-        self, followed: FollowedRhythm, boundary: float, periods: float, known: float
+        self, followed: FollowedRhythm, boundary: float, periods: float
     ) -> tuple[float, Floats]:
         """The boundary about so many periods on, or back, and the pattern about it."""
-        guess, period = (
-            boundary + periods * followed.period,
-            followed.period * (1 + abs(periods)) / 2,
-        )
-        return self._examiner.boundary(guess, period, followed.template, known)
+        guess = boundary + periods * followed.period
+        period = followed.period * (1 + abs(periods)) / 2
+        return self._examiner.boundary(guess, period, followed.template)
 
     def examine(
-        self, followed: FollowedRhythm, start: float, end: float, beyond: Floats, known: float
+        self, followed: FollowedRhythm, start: float, end: float, beyond: Floats
     ) -> Candidate | None:
         """None if it cannot be the rhythm's next stride. `beyond` comes from `match`."""
         if start < self._last_end:
             return None
         others = followed.template, followed.neighbour, beyond
-        found = self._examiner.examine(start, end, followed.period, others, known)
+        found = self._examiner.examine(start, end, followed.period, others)
         if found and found.features.item(features.SAME_FOOT) < self._tuning.wrong_foot:
             return None
         return found
 
     def _wait(self, followed: FollowedRhythm, candidate: Candidate) -> None:
-        most = self._tuning.most_evidence
-        established = followed.confirmed * min(1.0, followed.count / _ESTABLISHED)
-        log_odds = candidate.log_odds + self._tuning.benefit_of_doubt * established
+        most, log_odds = self._tuning.most_evidence, candidate.log_odds
+        if followed.confirmed:
+            established = followed.count / _ESTABLISHED if followed.count < _ESTABLISHED else 1.0
+            log_odds += self._tuning.benefit_of_doubt * established
         followed.waiting.append(candidate)
-        followed.evidence += max(-most, min(most, log_odds))
+        followed.evidence += most if log_odds > most else max(-most, log_odds)
 
     def _weigh(self, bout: FollowedRhythm, candidate: Candidate | None) -> list[Candidate] | None:
         """The candidates that one more lets through; None if the bout has ended."""
@@ -294,9 +302,8 @@ class StrideSearch:
             else []
         )
 
-    def _vote(self, followed: FollowedRhythm, candidate: Candidate) -> list[float]:
-        chances = self._examiner.chances(candidate)
-        vote, up = self._examiner.forward(candidate)
+    def _vote(self, followed: FollowedRhythm, candidate: Candidate) -> Chances:
+        (chances, vote), up = self._examiner.judge(candidate), candidate.frame[2]
         if not followed.mounting.fits(up):
             followed.mounting = SensorMounting(followed.mounting.given_axis)
         # Other strides count for just enough to give a run some axis to be cut by.
@@ -308,7 +315,7 @@ class StrideSearch:
             self.mounting = bout.mounting
 
     def cycle(
-        self, bout: FollowedRhythm, candidate: Candidate, chances: list[float] | None = None
+        self, bout: FollowedRhythm, candidate: Candidate, chances: Chances | None = None
     ) -> GaitCycle:
         rms_m_s2, lean_cosine, correlation = candidate.features[:3].tolist()
         return GaitCycle(
@@ -317,9 +324,9 @@ class StrideSearch:
             correlation,
             lean_cosine,
             rms_m_s2,
-            np.array(bout.mounting.forward),
+            bout.mounting.forward,
             bout.mounting.is_sure,
-            chances or self._examiner.chances(candidate),
+            chances or self._examiner.judge(candidate)[0],
         )
 
     def _joined(self, boundary: float, period: float) -> float:

@@ -7,7 +7,7 @@ rate. Positions and periods are fractional sample numbers.
 import numpy as np
 
 from ....estimators.body_state import UP, VERTICAL, YAW
-from ....streamer.kernel import kernel
+from ....streamer.kernel import Floats2, kernel
 from ....streamer.types import Floats
 
 # First channel of each. Those with three channels are along the sensor's x, y and z.
@@ -24,15 +24,14 @@ def channel_weights(turns: bool, tilts: bool) -> Floats:
 
 
 @kernel
-def integrate(rows: Floats, first: int, rate_hz: float, integrals: Floats) -> None:
-    """Continue the integrals (n, CHANNELS) over the rows of body state from `first` on."""
-    for index in range(first, len(rows)):
+def integrate(rows: Floats2, first: int, stop: int, rate_hz: float, integrals: Floats2) -> None:
+    """Continue the integrals (n, CHANNELS) over these rows of body state."""
+    for index in range(first, stop):
+        row, areas = rows[index], integrals[index]
+        last_row, last_areas = rows[index - (index > 0)], integrals[index - (index > 0)]
         for channel in range(TURN):
-            area = 0.0
-            if index:
-                area = (rows[index - 1, VERTICAL + channel] + rows[index, VERTICAL + channel]) / 2
-                area += integrals[index - 1, channel]
-            integrals[index, channel] = area
-        integrals[index, TURN] = rows[index, YAW] * rate_hz
+            area = (last_row[VERTICAL + channel] + row[VERTICAL + channel]) / 2
+            areas[channel] = last_areas[channel] + area if index else 0.0
+        areas[TURN] = row[YAW] * rate_hz
         for axis in range(3):
-            integrals[index, TILT + axis] = rows[index, UP + axis] * rate_hz
+            areas[TILT + axis] = row[UP + axis] * rate_hz
