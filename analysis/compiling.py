@@ -18,7 +18,7 @@ from ..estimators import imu, occlusion, point_motion, vqf
 from ..streamer.kernel import load
 from ..streamer.kernel_cache import is_cached
 from .strides import measures, series, trace, window
-from .strides.detection import candidate, features, pattern, rhythm, signals
+from .strides.detection import candidate, features, pattern, rhythm, scan, signals
 
 COMPILING = "Compiling the analysis; only the first run does this"
 
@@ -31,16 +31,21 @@ _FOR_SESSIONS = (
     occlusion.fill_holes,
 )
 _JOBS: tuple[tuple[Any, ...], ...] = (
+    (
+        *(features.measure, rhythm.propose, rhythm.skip_stillness, scan.skip_unlikely),
+        *(
+            pattern.read_pattern,
+            candidate.stride_log_odds,
+            pattern.nearest_match,
+            candidate.classify,
+        ),
+    ),
     (window.fill_window, trace.fill_trace),
     (vqf.track,),
-    (features.measure,),
     (measures.measure_steps,),
-    (pattern.nearest_match, pattern.read_pattern),
-    (candidate.classify, candidate.stride_log_odds),
     (imu.level_rows, point_motion.fill_rows),
-    *((each,) for each in (rhythm.propose, pattern.adapt, rhythm.skip_stillness)),
-    *((each,) for each in (occlusion.blank_frozen, series.resample_into, series.smooth_rows)),
-    *((each,) for each in (signals.integrate, occlusion.fill_holes)),
+    *((each,) for each in (pattern.adapt, occlusion.blank_frozen, series.resample_into)),
+    *((each,) for each in (series.smooth_rows, signals.integrate, occlusion.fill_holes)),
 )
 KERNELS = tuple(each for job in _JOBS for each in job)
 _MOST_PROCESSES = 6

@@ -79,6 +79,8 @@ Samples = NDArray[np.void]
 class _Collector(Examiner):
     """Keeps each candidate with its truth. If `steered`, the truth judges it."""
 
+    promising_log_odds = -np.inf
+
     def __init__(
         self, example: Example, buffer: Buffer, weights: Floats, times_s: Floats, steered: bool
     ) -> None:

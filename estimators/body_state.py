@@ -23,7 +23,7 @@ UP = 17
 COLUMNS = 20
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class BodyState:
     """`rows` is (n, COLUMNS). `markers` is (n, markers, 3) in the world, if there are any.
 

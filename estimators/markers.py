@@ -1,6 +1,8 @@
 """Body state from optical markers."""
 
+import math
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -165,6 +167,11 @@ def _without_first(blocks: list[MarkerBlock], count: int) -> list[MarkerBlock]:
     return kept
 
 
+def _middle(markers: Floats, chosen: Sequence[int]) -> Floats:
+    first, *others = (markers[:, index] for index in chosen)
+    return sum(others, first) / len(chosen) if others else first
+
+
 class _Tracker:
     def __init__(self, block: MarkerBlock, lab: LabSurvey, com: str, body: BodyChoice) -> None:
         marks, frames = lab.marks, lab.first_frames_m
@@ -182,6 +189,11 @@ class _Tracker:
             point, source = "whole-body centre of mass", "its segments"
         elif com == "pelvis":
             point, source = "pelvis", f"{source} and the ASIS markers"
+        needed = [*marks.rigid, *marks.sacrum, *(marks.asis or ()), *(marks.across or ())]
+        if self._model:
+            needed += [*self._model.used, *chain(*self._model.partners)]
+        self._needed = np.unique(needed if self._supplied is None else [*needed, self._supplied])
+        self._last_whole: Floats | None = None
         self._lab, self._axes = lab, None
         self._order: list[int] | slice = slice(None)
         self._shape = np.zeros((len(marks.rigid), 2))
@@ -243,23 +255,50 @@ class _Tracker:
         markers = block.positions * self._lab.scale
         self._frozen.process(markers)
         markers = markers[:, self._order] @ axes.to_world
-        markers[:, self._marks.rigid] = self._fill.process(markers[:, self._marks.rigid])
-        self._partners.process(markers)
-        samples = np.column_stack([block.times_s, self._point(markers), *self._heading(markers)])
+        if math.isfinite(markers.take(self._needed, axis=1).sum()):
+            samples = self._samples(block.times_s, markers)
+            self._frames = self._frames_when_seen = self._frames + len(markers)
+            self._last_whole, self.hidden_now = markers[-1:], ""
+        else:
+            samples = self._with_holes(block.times_s, markers)
+        return states + self._motion.process(samples, markers)
+
+    def _with_holes(self, times_s: Floats, markers: Floats) -> Floats:
+        """Fill in what hidden markers allow, and count the rest."""
+        self._learn_pose()
+        self._fill_in(markers)
+        samples = self._samples(times_s, markers)
         located = np.isfinite(samples.sum(axis=1))
         seen = np.flatnonzero(located)
         if len(seen):
             self._frames_when_seen = self._frames + int(seen[-1]) + 1
         self._frames += len(located)
         self._hidden_frames += len(located) - len(seen)
-        if self._model and len(markers):
+        if self._model:
             # While the pelvis is out of view too, the person has merely left the room.
             present = np.isfinite(markers[:, self._marks.sacrum, 0].sum(axis=1))
             holes = np.isnan(markers[:, self._model.used, 0]) & present[:, None]
             self._hole_frames += holes.sum(axis=0)
             lost = self._is_modelled and holes[-1].any()
             self.hidden_now = f"hidden: {self._model.name_holes(holes[-1])}" if lost else ""
-        return states + self._motion.process(samples, markers)
+        return samples
+
+    def _learn_pose(self) -> None:
+        """Of the frames that had every marker, filling needs only the last."""
+        if self._last_whole is not None:
+            self._fill_in(self._last_whole.copy())
+            self._last_whole = None
+
+    def _fill_in(self, markers: Floats) -> None:
+        markers[:, self._marks.rigid] = self._fill.process(markers[:, self._marks.rigid])
+        self._partners.process(markers)
+
+    def _samples(self, times_s: Floats, markers: Floats) -> Floats:
+        """The columns that `PointMotion` takes."""
+        samples = np.empty((len(markers), 6))
+        samples[:, 0], samples[:, 1:4] = times_s, self._point(markers)
+        samples[:, 4], samples[:, 5] = self._heading(markers)
+        return samples
 
     def finish(self) -> list[BodyState]:
         if self._com == "body" and self._hidden_frames == self._frames:
@@ -273,6 +312,7 @@ class _Tracker:
         return self._motion.finish()
 
     def _turn_to(self, axes: LabAxes) -> None:
+        self._learn_pose()
         self._axes = axes
         is_swapped = list(axes.order) != sorted(axes.order)
         self._order = list(axes.order) if is_swapped else slice(None)
@@ -285,9 +325,9 @@ class _Tracker:
             return markers[:, self._supplied]
         if self._model and self._is_modelled:
             return self._model.com_m(markers[:, self._model.used])
-        sacrum = markers[:, self._marks.sacrum].mean(axis=1)
-        if self._com == "pelvis":
-            return (sacrum + markers[:, self._marks.asis].mean(axis=1)) / 2
+        sacrum = _middle(markers, self._marks.sacrum)
+        if self._com == "pelvis" and self._marks.asis:
+            return (sacrum + _middle(markers, self._marks.asis)) / 2
         return sacrum
 
     def _heading(self, markers: Floats) -> tuple[Floats, Floats]:

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .apps import CORE_MOTION, IOS_NOTE, IOS_SENSOR_LOGGER, IOS_SIGN_REVERSED, implied_channels
 from .errors import GaitstreamError, listed
@@ -47,12 +49,24 @@ class MarkerLayout:
 
     def positions(self, values: Floats) -> Floats:
         """(n, markers, 3), in metres if the unit is known, with every missing marker as NaN."""
-        positions = values.take(self.columns, axis=1).reshape(len(values), len(self.names), 3)
-        missing = np.logical_not(np.isfinite(positions).all(axis=2) & positions.any(axis=2))
-        for marker, column in self.quality:
-            missing[:, marker] |= values[:, column] <= 0
-        positions[missing] = np.nan
-        return positions * (unit_scale("length", self.unit or "m") or 1.0)
+        positions = values.take(self._column_array, axis=1).reshape(len(values), len(self.names), 3)
+        if (
+            self.quality
+            or np.count_nonzero(np.isfinite(positions) & (positions != 0)) < positions.size
+        ):
+            missing = np.logical_not(np.isfinite(positions).all(axis=2) & positions.any(axis=2))
+            for marker, column in self.quality:
+                missing[:, marker] |= values[:, column] <= 0
+            positions[missing] = np.nan
+        return positions * self._scale
+
+    @cached_property
+    def _column_array(self) -> NDArray[np.intp]:
+        return np.array(self.columns)
+
+    @cached_property
+    def _scale(self) -> float:
+        return unit_scale("length", self.unit or "m") or 1.0
 
 
 Layout = ImuLayout | MarkerLayout

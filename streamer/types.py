@@ -102,7 +102,7 @@ class Gap(NamedTuple):
     end_s: float
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class ImuBlock:
     """Evenly spaced IMU samples in the sensor's own axes, with no NaN and no gap inside.
 
@@ -125,7 +125,7 @@ class ImuBlock:
         return self.readings[:, 3:] if self.readings.shape[1] > 3 else None
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class MarkerBlock:
     """Evenly spaced marker positions in the lab's own axes; timed like `ImuBlock`.
 

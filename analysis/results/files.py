@@ -40,6 +40,11 @@ def as_cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def as_cells(row: Iterable[object]) -> list[str]:
+    """`as_cell` of each, with a short way for the commonest."""
+    return [f"{v:.6g}" if type(v) is float and -100 < v < 100 else as_cell(v) for v in row]
+
+
 def open_text(path: Path, mode: str = "r") -> TextIO:
     """A CSV file as UTF-8. A file name that is not valid Unicode does not stop the writing."""
     if mode == "r":

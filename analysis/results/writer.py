@@ -13,7 +13,7 @@ from ..stride import Stride, Turn
 from .bouts import BOUT_COLUMNS, DAY_COLUMNS, Diary
 from .columns import COLUMNS, extra_columns, stride_row
 from .daily_life import WEEK_COLUMNS, daily_life, weeks
-from .files import as_cell, open_text, plain, write_csv, write_json
+from .files import as_cells, open_text, plain, write_csv, write_json
 from .groups import Group, group_strides, measure_columns, walking_s
 from .known_speed import with_known_distances
 from .result import BOUTS, DAYS, STRIDES, SUMMARY, TURNS, WEEKS, Result
@@ -86,7 +86,7 @@ class ResultWriter:
 
     def _append(self, name: str, rows: Iterable[Iterable[object]]) -> None:
         with open_text(self._folder / name, "a") as file:
-            csv.writer(file).writerows(map(as_cell, row) for row in rows)
+            csv.writer(file).writerows(map(as_cells, rows))
 
     def _widen(self, extras: Sequence[str]) -> None:
         """Add columns that only some sources have; they are empty in the rows so far."""

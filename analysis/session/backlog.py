@@ -29,8 +29,12 @@ class Backlog:
         return self._put_bytes - self._taken_bytes
 
     @property
+    def is_empty(self) -> bool:
+        return not self._in_hand and self._queue.empty()
+
+    @property
     def is_finished(self) -> bool:
-        return self.closed and not self._in_hand and self._queue.empty()
+        return self.closed and self.is_empty
 
     def put(self, item: Chunk | Change) -> None:
         self._put_bytes += _size(item)

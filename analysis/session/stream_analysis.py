@@ -153,7 +153,11 @@ class StreamAnalysis:
             return False
         self._searched_at_s = now_s
         self._held.append(found := pipeline.catch_up())
-        return bool(found.final or found.provisional)
+        if found.final or found.provisional:
+            # Describing it took a while. A sample that came meanwhile goes first.
+            self._stepped_at_s = -math.inf
+            return self._backlog.is_empty
+        return False
 
     def _trace(self, chunk: Chunk, pipeline: Pipeline) -> None:
         """The quick part of the work, which is all that a published sample waits for."""

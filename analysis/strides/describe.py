@@ -23,6 +23,7 @@ from .marker_measures import WholeBody
 from .motion import FILTERED, PATH
 from .plausibility import NO_STEPS, feet_stay
 from .quality import Place
+from .rotation import BODY_MARGIN
 from .shape import HARMONIC_FIELDS, Shape, of_harmonics, shapes_of
 from .window import Added, Window
 
@@ -195,7 +196,7 @@ class Describer:
         )
         if not self._defers:
             return compute()
-        draft.window.copy_markers()
+        draft.window.copy_markers(BODY_MARGIN)
         return DeferredColumns(compute)
 
     def headings(self, stride: Stride, window: Window) -> FilteredHeadings:

@@ -69,13 +69,14 @@ def footing(
         (right_off - right_strike) % 1,
         left_strike,
     )
-    ground = []
+    x = y = 0.0
     for toe, strike in ((cycles[1], left_strike), (cycles[3], right_strike)):
-        points = np.arange(*(round((strike + share) * (POINTS - 1)) for share in _FLAT)) % (
-            POINTS - 1
-        )
-        ground.append(np.diff(toe)[:, points].mean(axis=1) * (POINTS - 1) / window.duration_s)
-    x, y = (-np.mean(ground, axis=0)).tolist()
+        first, stop = (round((strike + share) * (POINTS - 1)) for share in _FLAT)
+        # The flat time may reach past the cycle's end, and then goes on at its start.
+        (laps, at), (later_laps, later) = divmod(first, POINTS - 1), divmod(stop, POINTS - 1)
+        moved_m = toe[:, later] - toe[:, at] + (later_laps - laps) * (toe[:, -1] - toe[:, 0])
+        speed_x, speed_y = (moved_m * ((POINTS - 1) / (stop - first) / window.duration_s)).tolist()
+        x, y = x - speed_x / 2, y - speed_y / 2
     return Footing(timing, (x, y) if math.hypot(x, y) > STILL_GROUND_M_S else (0.0, 0.0))
 
 

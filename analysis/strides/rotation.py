@@ -15,7 +15,7 @@ from .window import Window
 MARKER_CUTOFF_HZ = 6.0
 LONGEST_HIDDEN_S = 0.1
 # Strides either side. Further out, the frame filter sees only the pelvis' course.
-_MARGIN = 1.0
+BODY_MARGIN = 1.0
 _PADDING_S = 0.3
 _ENOUGH_RATE_HZ = 80.0
 
@@ -32,8 +32,8 @@ def body_rotation(window: Window, model: BodyModel) -> Rotation | None:
     """None if a marker that the model needs is hidden for long within the stride."""
     assert window.markers is not None
     start, end = window.start - window.lacking_before, window.end - window.lacking_before
-    first = max(0, math.floor(start - _MARGIN * window.period))
-    near = window.markers[first : math.ceil(end + _MARGIN * window.period) + 1, model.used]
+    first = max(0, math.floor(start - BODY_MARGIN * window.period))
+    near = window.markers[first : math.ceil(end + BODY_MARGIN * window.period) + 1, model.used]
     positions_m = bridge(near, round(LONGEST_HIDDEN_S * window.rate_hz))
     hidden = np.flatnonzero(np.isnan(positions_m[..., 0]).any(axis=1))
     if ((hidden >= math.floor(start) - first) & (hidden <= math.ceil(end) - first)).any():

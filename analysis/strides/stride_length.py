@@ -35,6 +35,7 @@ class LengthModel(NamedTuple):
 
 WITH_FORE_AFT = LengthModel(2.49, 0.576, -0.9)
 VERTICAL_ONLY = LengthModel(2.14, 0.406, -0.971)
+_MODELS = np.array([WITH_FORE_AFT, VERTICAL_ONLY])
 
 
 def terms(amplitudes_m: Floats) -> tuple[Floats, Floats]:
@@ -49,8 +50,7 @@ def terms(amplitudes_m: Floats) -> tuple[Floats, Floats]:
 
 def estimated_length_m(amplitudes_m: Floats) -> Floats:
     """For a typical leg, from harmonics (..., 3, 10) whose horizontal ones may be NaN."""
-    is_vertical_only = np.isnan(amplitudes_m[..., 0, 1, None])
-    model = LengthModel(*np.where(is_vertical_only, VERTICAL_ONLY, WITH_FORE_AFT).T)
+    model = LengthModel(*_MODELS[np.isnan(amplitudes_m[..., 0, 1]).astype(int)].T)
     return length_by(model, amplitudes_m, TYPICAL_LEG_LENGTH_M)
 
 

@@ -50,14 +50,15 @@ class TurnFinder:
             self._held = self._held[len(rates) :]
             return []
         ways = np.sign(rates) * is_turning
-        longest = round(LONGEST_S * self._rate_hz)
-        turns, first = [], 0
-        for stop in [*(np.flatnonzero(np.diff(ways)) + 1).tolist(), len(ways)]:
+        longest, turns, first = round(LONGEST_S * self._rate_hz), [], 0
+        stops = np.append(np.flatnonzero(ways[1:] != ways[:-1]) + 1, len(ways))
+        angles_deg = yaw_deg.tolist()
+        for stop, way in zip(stops.tolist(), ways[stops - 1].tolist(), strict=True):
             while first < stop:
                 end = min(stop, first + longest)
-                if ways[first] and end == len(ways) and not closing:
+                if way and end == len(ways) and not closing:
                     break
-                if ways[first] and abs(yaw_deg[end] - yaw_deg[first]) >= MIN_ANGLE_DEG:
+                if way and abs(angles_deg[end] - angles_deg[first]) >= MIN_ANGLE_DEG:
                     turns.append(self._turn(first, yaw_deg[first : end + 1]))
                 first = end
         self._held = self._held[first:]

@@ -175,19 +175,20 @@ class Window:
         """(3, n). From an IMU, each axis has an arbitrary slope, and drifts."""
         return self._table[PLACE:SPARE]
 
-    def copy_markers(self) -> None:
-        """For use after the buffer has moved on."""
+    def copy_markers(self, strides: float) -> None:
+        """For use after the buffer has moved on: those up to so many strides either side."""
         if self.markers is not None:
-            self.markers = self.markers.copy()
+            first = max(0, math.floor(self.start - strides * self.period) - self.lacking_before)
+            stop = math.ceil(self.end + strides * self.period) - self.lacking_before + 1
+            self.markers = self.markers[first:stop].copy()
+            self.lacking_before += first
 
     def extended(self, values: Floats, skipped: int) -> Floats:
         """One value for each real sample from `skipped` on, repeated to the window's length."""
         first, period = self.lacking_before + int(skipped), min(round(self.period), len(values) - 1)
-        at = np.arange(self._table.shape[1]) - first
-        late = len(values) - period
-        return values[
-            np.where(at < 0, at % period, np.where(at < late, at, late + (at - late) % period))
-        ]
+        before = np.resize(values[period - 1 :: -1], first)[::-1]
+        after = np.resize(values[-period:], self._table.shape[1] - first - len(values))
+        return np.concatenate([before, values, after])
 
     def cycle(self, values: Floats) -> Floats:
         return series.resample(values, self.start, self.end)

@@ -72,15 +72,19 @@ def is_text(info: "pylsl.StreamInfo") -> bool:
 
 
 def pull_numbers(inlet: "pylsl.StreamInlet", timeout_s: float) -> Chunk:
-    """What has come, as soon as there is any."""
-    if (count := inlet.samples_available()) < 2:  # At half the cost of a chunk.
-        row, time_s = inlet.pull_sample(timeout_s)
-        if time_s is None:
-            return Chunk(np.empty(0), np.empty((0, inlet.channel_count)))
-        return Chunk(np.array([time_s]), np.array([row], dtype=np.float64))
-    values, times_s = inlet.pull_chunk(0.0, min(count, _LONGEST_PULL), as_numpy=True)
-    with np.errstate(invalid="ignore"):
-        return Chunk(np.asarray(times_s), np.asarray(values, dtype=np.float64))
+    """What has come, as soon as there is any. The inlet must be `as_numpy`."""
+    # Waiting comes first: then no call needs the interpreter while the last sample is analysed.
+    row, time_s = inlet.pull_sample(timeout_s)
+    if time_s is None:
+        return Chunk(np.empty(0), np.empty((0, inlet.channel_count)))
+    times_s, values = np.array([time_s]), np.asarray(row)[None]
+    if count := inlet.samples_available():
+        rows, later_s = inlet.pull_chunk(0.0, min(count, _LONGEST_PULL))
+        times_s, values = np.append(times_s, later_s), np.concatenate([values, rows])
+    if values.dtype != np.float64:
+        with np.errstate(invalid="ignore"):
+            values = values.astype(np.float64)
+    return Chunk(times_s, values)
 
 
 def _own_selector(info: "pylsl.StreamInfo", infos: Sequence["pylsl.StreamInfo"]) -> str | None:
@@ -101,7 +105,7 @@ def _examine(
     namesakes = [other for other in infos if other.name() == name]
     is_own = info.source_id().startswith(OWN_SOURCE_PREFIX)
     try:
-        inlet = pylsl.StreamInlet(info, recover=False)
+        inlet = pylsl.StreamInlet(info, recover=False, as_numpy=True)
         found = replace(found, spec=read_spec(inlet.info(ANSWER_S).as_xml()))
         if selector is None:
             raise GaitstreamError(ambiguity(name, namesakes))

@@ -91,7 +91,7 @@ class Follower:
         return fitting[0] if len(fitting) == 1 else None
 
     def _follow(self, info: "pylsl.StreamInfo") -> None:
-        inlet = pylsl.StreamInlet(info, recover=False)
+        inlet = pylsl.StreamInlet(info, recover=False, as_numpy=True)
         try:
             # In this order: asked first for its description, liblsl hammers at a dead stream.
             inlet.open_stream(ANSWER_S)

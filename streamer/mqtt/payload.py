@@ -160,6 +160,14 @@ def _is_name(text: str) -> bool:
     return 0 < len(text) <= MAX_NAME_LENGTH and text.isprintable()
 
 
+class _Null:
+    def __repr__(self) -> str:
+        return "null"
+
+
+_NULL = _Null()
+
+
 class Encoder:
     """Each message describes itself, so that a listener can join at any time."""
 
@@ -177,14 +185,17 @@ class Encoder:
         if spec.simulated:
             self._header["simulated"] = True
         self._rows = int(np.clip(_VALUES_PER_MESSAGE // (len(self._labels) + 1), 1, MAX_SAMPLES))
+        # The message of one sample, with a place for each number.
+        opening = _dump(self._header)[:-1].replace(b"%", b"%%")
+        cells = b",".join(_dump(label).replace(b"%", b"%%") + b":[%r]" for label in self._labels)
+        self._one_sample = opening + b',"t":[%r],"values":{' + cells + b"}}"
 
     def samples(self, chunk: Chunk) -> Iterator[bytes]:
         if len(chunk) == 1 and math.isfinite(time_s := chunk.times_s.item()):
-            cells = (
-                [value if math.isfinite(value) else None] for value in chunk.values[0].tolist()
+            values = (
+                value if math.isfinite(value) else _NULL for value in chunk.values[0].tolist()
             )
-            named = dict(zip(self._labels, cells, strict=True))
-            yield _dump({**self._header, "t": [time_s], "values": named})
+            yield self._one_sample % (time_s, *values)
             return
         stamped = np.flatnonzero(np.isfinite(chunk.times_s))
         for start in range(0, len(stamped), self._rows):
@@ -199,5 +210,5 @@ class Encoder:
         return _dump({"version": VERSION, "t": time_s, "condition": event.name})
 
 
-def _dump(document: dict[str, Any]) -> bytes:
+def _dump(document: object) -> bytes:
     return _ENCODER.encode(document).encode()

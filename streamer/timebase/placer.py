@@ -31,7 +31,7 @@ class _Arrival(NamedTuple):
     values: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Placed:
     """Samples with rising places. If the stretch has ended, `rest` is what comes after it."""
 

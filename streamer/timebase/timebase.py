@@ -28,7 +28,7 @@ _WILD_S = 10.0
 _LEAP_S = 90 * 86_400.0
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Piece:
     """Part of an even stretch; timed like a block."""
 

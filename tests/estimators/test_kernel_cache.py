@@ -48,7 +48,7 @@ def test_the_key_follows_the_files_that_kernels_use_and_no_others(tmp_path):
     for name, used in (
         ("streamer/types.py", True),
         ("estimators/body_state.py", True),
-        ("estimators/axes.py", True),
+        ("estimators/rotations.py", True),
         ("estimators/mounting.py", False),
         ("analysis/strides/series.py", True),
         ("analysis/strides/notes.py", False),

@@ -15,7 +15,9 @@ from .activity import Chances
 from .features import FEATURES, VERTICAL_RMS, Frame, measure
 from .pattern import nearest_match, new_pattern, read_pattern
 from .rhythm import LONGEST_STRIDE_S, SHORTEST_STRIDE_S
+from .scan import skip_unlikely
 from .signals import PUSH
+from .tuning import Tuning
 
 _SLOW_STRIDE_S = 2.0
 _SLOW_RMS_M_S2 = (0.24, 0.8)
@@ -49,6 +51,9 @@ class Examiner:
         infinite, the class counts as walking.
     """
 
+    # A little under even odds, so that rounding cannot hide what `examine` would accept.
+    promising_log_odds = -0.001
+
     def __init__(
         self, buffer: Buffer, weights: Floats, networks: model.Networks, doubts: Mapping[str, float]
     ) -> None:
@@ -60,6 +65,15 @@ class Examiner:
     def look_until(self, sample: float) -> None:
         """Call it again after the buffer has changed."""
         self.integrals, self._first = self.buffer.integrals(sample)
+
+    def next_promising(self, stop: int, step: int, earliest: float, tuning: Tuning) -> int:
+        """The first of `stop`, `stop + step`... at which a stride may end, or one past the end."""
+        (integrals, first), peaks = self.buffer.integrals(math.inf), np.empty((tuning.proposals, 2))
+        limits = tuning.still_m_s2, tuning.least_periodicity, self.promising_log_odds
+        stops, rate_hz = (stop - first, step), self.buffer.rate_hz
+        return first + skip_unlikely(
+            integrals, self.weights, self._networks, stops, earliest - first, rate_hz, limits, peaks
+        )
 
     def boundary(self, guess: float, period: float, template: Floats) -> tuple[float, Floats]:
         """The best match near `guess`, and the pattern about it."""

@@ -78,7 +78,7 @@ def _periodicity(integrals: Floats, weights: Floats, width: float) -> float:
 def propose(
     integrals: Floats2, weights: Floats1, room: float, rate_hz: float, least: float, found: Floats2
 ) -> int:
-    """Fill the first rows of `found` with the peaks of periodicity above `least`, and count them.
+    """Fill `found` with the highest peaks of periodicity above `least`, in order, and count them.
 
     A row is the peak and its period in samples. Two periods may take `room` samples.
     """
@@ -89,9 +89,13 @@ def propose(
             break
         after = _periodicity(integrals, weights, width)
         if peak > least and before < peak >= after:
-            offset = 0.5 * (before - after) / (before - 2 * peak + after)
-            found[count, 0] = peak
-            found[count, 1] = _BINS * width * math.pow(_RATIO, offset - 1)
-            count += 1
+            at, count = count, count + (count < len(found))
+            while at and found[at - 1, 0] < peak:
+                at -= 1
+                if at + 1 < count:
+                    found[at + 1, 0], found[at + 1, 1] = found[at, 0], found[at, 1]
+            if at < count:
+                offset = 0.5 * (before - after) / (before - 2 * peak + after)
+                found[at, 0], found[at, 1] = peak, _BINS * width * math.pow(_RATIO, offset - 1)
         before, peak, width = peak, after, width * _RATIO
     return count

@@ -107,7 +107,7 @@ class StrideSearch:
         self._last_end = -math.inf
         self._followed: FollowedRhythm | None = None
         self._paces = 1.0, 1 / (1 + tuning.other_pace), 1 + tuning.other_pace
-        self._peaks = np.empty((rhythm.PERIODS, 2))
+        self._peaks = np.empty((tuning.proposals, 2))
         self.mounting = mounting
 
     @property
@@ -131,7 +131,7 @@ class StrideSearch:
         """Candidates that end at this sample, each with the pattern of the period before it."""
         examiner, tuning, rate_hz = self._examiner, self._tuning, self._buffer.rate_hz
         examiner.look_until(stop)
-        room = stop - max(0.0, self._last_end - rate_hz)
+        room = stop - self._earliest
         count = rhythm.propose(
             examiner.integrals,
             examiner.weights,
@@ -141,21 +141,24 @@ class StrideSearch:
             self._peaks,
         )
         pairs = []
-        for _, period in sorted(self._peaks[:count].tolist(), reverse=True)[: tuning.proposals]:
+        for _, period in self._peaks[:count].tolist():
             before = examiner.pattern(stop - 2 * period, period)
             if found := examiner.examine(stop - period, float(stop), 0.0, (before, before, before)):
                 pairs.append((found, before))
         return pairs
 
+    @property
+    def _earliest(self) -> float:
+        """The sample from which a new rhythm may be sought: a second into the last stride."""
+        return max(0.0, self._last_end - self._buffer.rate_hz)
+
     def _scan(self) -> FollowedRhythm | None:
-        buffer, still_m_s2 = self._buffer, self._tuning.still_m_s2
-        integrals, first = buffer.integrals(buffer.stop)
-        while True:
-            stop = self._scan_at = first + rhythm.skip_stillness(
-                integrals, self._scan_at - first, self._step, buffer.rate_hz, still_m_s2
+        while self._scan_at < self._buffer.stop:
+            stop = self._scan_at = self._examiner.next_promising(
+                self._scan_at, self._step, self._earliest, self._tuning
             )
-            if stop >= buffer.stop:
-                return None
+            if stop >= self._buffer.stop:
+                break
             self._scan_at += self._step
             best = max(self.proposals(stop), key=lambda pair: pair[0].log_odds, default=None)
             if best and best[0].log_odds > 0:
@@ -167,6 +170,7 @@ class StrideSearch:
                 self._wait(followed, seed)
                 self._vote(followed, seed)
                 return followed
+        return None
 
     def _try(self, trial: FollowedRhythm, known: float) -> Iterator[GaitCycle]:
         """One more stride on trial. Its boundaries are not yet aligned with the sway."""
