@@ -17,7 +17,7 @@ from typing import Any
 from ..estimators import imu, occlusion, point_motion, vqf
 from ..streamer.kernel import load
 from ..streamer.kernel_cache import is_cached
-from .strides import measures, series, trace, window
+from .strides import measures, series, shape, trace, window
 from .strides.detection import candidate, features, pattern, rhythm, scan, signals
 
 COMPILING = "Compiling the analysis; only the first run does this"
@@ -43,6 +43,7 @@ _JOBS: tuple[tuple[Any, ...], ...] = (
     (window.fill_window, trace.fill_trace),
     (vqf.track,),
     (measures.measure_steps,),
+    (shape.turn_cycles,),
     (imu.level_rows, point_motion.fill_rows),
     *((each,) for each in (pattern.adapt, occlusion.blank_frozen, series.resample_into)),
     *((each,) for each in (series.smooth_rows, signals.integrate, occlusion.fill_holes)),

@@ -6,12 +6,13 @@ from ..streamer.types import Floats
 from .stride import HARMONICS, POINTS
 
 _ANGLES_RAD = np.outer(np.arange(1, HARMONICS + 1), np.linspace(0, 2 * np.pi, POINTS))
-_SINES, _COSINES = np.sin(_ANGLES_RAD), np.cos(_ANGLES_RAD)
+_WAVES = np.vstack([np.sin(_ANGLES_RAD), np.cos(_ANGLES_RAD)])
 
 
 def path_from_harmonics(amplitudes: Floats, phases_rad: Floats) -> Floats:
     """The closed path (..., 201) of harmonics (..., 10); the last point repeats the first."""
-    return (amplitudes * np.cos(phases_rad)) @ _SINES + (amplitudes * np.sin(phases_rad)) @ _COSINES
+    parts = amplitudes * np.cos(phases_rad), amplitudes * np.sin(phases_rad)
+    return np.concatenate(parts, axis=-1) @ _WAVES
 
 
 def excursions(amplitudes: Floats, phases_rad: Floats) -> Floats:

@@ -113,7 +113,7 @@ class ImuScaler:
     def _still_seconds(self, piece: Piece, size: int) -> int:
         """How many seconds at its start are plainly too calm to judge, so that a night is quick."""
         count = min(len(piece.times_s) // size, _STILL_LOOK_S)
-        seconds = piece.values[: count * size, :3].T.reshape(3, count, size)
+        seconds = piece.values[: count * size, :3].T.copy().reshape(3, count, size)
         shaking_m_s2 = np.sqrt(seconds.var(axis=2).sum(axis=0)) * ACC_SCALES[self._acc_unit or ""]
         return int(np.append(shaking_m_s2 < 0.99 * MOVING_M_S2, False).argmin())
 

@@ -59,7 +59,8 @@ class _Draft:
 class Describer:
     """Describes the strides of one source. `added_m_s` is that of the last final stride.
 
-    With `defer_extras`, a stride's marker columns are worked out when they are first read.
+    Only if it is `live` can `headings` be asked for. With `defer_extras`, a stride's marker columns are
+    worked out when they are first read.
     """
 
     def __init__(
@@ -68,8 +69,10 @@ class Describer:
         settings: Settings,
         abilities: Abilities,
         events: Sequence[FootEvent],
-        defer_extras: bool = False,
+        live: bool,
+        defer_extras: bool,
     ) -> None:
+        self._reads_series = live or abilities.positions or settings.frame == "vcom"
         self._defers = defer_extras
         self._name, self._settings, self._abilities = name, settings, abilities
         self._events = sorted(events, key=lambda event: event.time_s)
@@ -114,6 +117,8 @@ class Describer:
         window = Window(
             buffer, able.positions, (cut.start, cut.end), cut.forward, walking, self.offset_m
         )
+        if not self._reads_series:
+            window.drop_series()
         start_s, end_s = buffer.time_s(cut.start), buffer.time_s(cut.end)
         pelvis_rad, footing, no_steps = window.cycles[FILTERED], None, False
         if able.feet and not (no_steps := feet_stay(window, able.feet)):
@@ -138,8 +143,8 @@ class Describer:
             way = progress.from_imu(shape.typical_length_m, duration_s, settings, able.horizontal)
         if turns:
             draft.turn_deg = math.degrees(draft.facing_rad.item(-1) - draft.facing_rad.item(0))
-        draft.way = way
-        draft.frame_rad = self._frame_rad(draft, final)
+        draft.way, is_plain = way, settings.frame == "pelvis" and not draft.body
+        draft.frame_rad = draft.facing_rad if is_plain else self._frame_rad(draft, final)
         return draft.facing_rad if draft.frame_rad is None else draft.frame_rad
 
     def _stride(self, draft: _Draft, shape: Shape, final: bool) -> Stride:
@@ -161,27 +166,25 @@ class Describer:
         if able.horizontal and place.side_sure:
             above_m, step_left = shape.left_above_m, shape.step_left
         has_extras = final and draft.body and able.turns_with_pelvis
-        return stride_of(
-            {
-                "source": self._name,
-                "condition": "",
-                "bout": place.bout,
-                "start_s": draft.start_s,
-                "end_s": draft.end_s,
-                "final": final,
-                "steady": reason == quality.OK,
-                "quality": reason,
-                "activity": place.cut.activity,
-                "turn_deg": draft.turn_deg,
-                "length_m": way.length_m,
-                "speed_m_s": way.length_m / duration_s,
-                "speed_basis": way.basis,
-                "cadence_steps_min": 120 / duration_s,
-                "extras": self._extras(draft, shape, way) if has_extras else {},
-            }
-            | _of_sides(above_m, step_left, shape.midline, timing, duration_s)
-            | fields
-        )
+        fields |= {
+            "source": self._name,
+            "condition": "",
+            "bout": place.bout,
+            "start_s": draft.start_s,
+            "end_s": draft.end_s,
+            "final": final,
+            "steady": reason == quality.OK,
+            "quality": reason,
+            "activity": place.cut.activity,
+            "turn_deg": draft.turn_deg,
+            "length_m": way.length_m,
+            "speed_m_s": way.length_m / duration_s,
+            "speed_basis": way.basis,
+            "cadence_steps_min": 120 / duration_s,
+            "extras": self._extras(draft, shape, way) if has_extras else {},
+        }
+        fields |= _of_sides(above_m, step_left, shape.midline, timing, duration_s)
+        return stride_of(fields)
 
     def _extras(self, draft: _Draft, shape: Shape, way: progress.Progress) -> Mapping[str, float]:
         assert draft.body is not None

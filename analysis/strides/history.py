@@ -36,7 +36,7 @@ class WalkHistory:
         defer_extras: bool,
     ) -> None:
         self.settings, self.abilities, self.events, self.live = settings, abilities, events, live
-        self.describer = Describer(name, settings, abilities, events, defer_extras)
+        self.describer = Describer(name, settings, abilities, events, live, defer_extras)
         self.tuning = tuning.DEFAULT_TUNING
         self.activity = ActivityBelief(self.tuning)
         self.mounting = SensorMounting.unknown(abilities.forward_axis)

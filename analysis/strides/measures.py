@@ -22,19 +22,18 @@ _LOADING_LAG = 10  # from a strike to the loading that shows it
 _FIRST_RIGHT_STRIKE, _LAST_RIGHT_STRIKE = 55, 124
 _LONGEST_EXCESS = 34
 _PENALISED_EXCESS = 30
+_FIRST_LEFT_STRIKE = _FIRST_RIGHT_STRIKE + _STEP - _LONGEST_EXCESS
+_LAST_LEFT_STRIKE = _LAST_RIGHT_STRIKE - _STEP + _LONGEST_EXCESS  # in the next cycle
 
 
-def of_steps(
-    path_m: Floats, acceleration: Floats, midlines: Floats, times: Floats, finds_strikes: bool
-) -> Floats:
+def of_steps(cycles: Floats, midlines: Floats, times: Floats, finds_strikes: bool) -> Floats:
     """S_M, `left_above_right`, the left step's share, and the deepest unloading, as (strides, 4).
 
-    Cycles are (strides, 3, 201) in the frame. `times` (strides, 3) are the left strike and the
-    left step as shares, or NaN, and the duration in seconds.
+    `cycles` (strides, 2, 3, 201) are the path and the acceleration in the frame. `times`
+    (strides, 3) are the left strike and the left step as shares, or NaN, and the duration in s.
     """
-    cycles = np.stack([path_m[:, 2], acceleration[:, 0], acceleration[:, 2]], axis=1)
     found = np.empty((len(cycles), 4))
-    measure_steps(np.ascontiguousarray(cycles), midlines, times, finds_strikes, found)
+    measure_steps(cycles.reshape(len(cycles), 6, -1), midlines, times, finds_strikes, found)
     return found
 
 
@@ -43,7 +42,7 @@ def measure_steps(
     cycles: Floats3, midlines: Floats1, times: Floats2, finds_strikes: bool, found: Floats2
 ) -> None:
     for index in range(len(found)):
-        height, push, lift = cycles[index, 0], cycles[index, 1], cycles[index, 2]
+        height, push, lift = cycles[index, 2], cycles[index, 3], cycles[index, 5]
         left_strike, step_left = times[index, 0], times[index, 1]
         if math.isnan(step_left) and finds_strikes:
             left_strike, step_left = heel_strikes(push, lift)
@@ -135,15 +134,21 @@ def heel_strikes(forward_m_s2: Floats, vertical_m_s2: Floats) -> tuple[float, fl
         point = _wrapped(index - _EDGE_REACH)
         loading[index] = _LIFT_WEIGHT * vertical_m_s2[point] - forward_m_s2[point]
     weigh_rows(loading, 1, _EDGE_FILTER, sharpness[:size])
-    power, sharpest = 1e-18, 0.0
+    power, sharpest_left, likeliest = 1e-18, -math.inf, _FIRST_RIGHT_STRIKE
     for point in range(size):
         sharp = sharpness[size + point] = sharpness[point]
-        power, sharpest = power + sharp * sharp, sharp if sharp > sharpest else sharpest
+        power += sharp * sharp
+        if _FIRST_RIGHT_STRIKE <= point <= _LAST_RIGHT_STRIKE and sharp > sharpness[likeliest]:
+            likeliest = point
+        if sharp > sharpest_left and not _LAST_LEFT_STRIKE < point < _FIRST_LEFT_STRIKE:
+            sharpest_left = sharp
     penalty = math.sqrt(power / size) / (_PENALISED_EXCESS * _PENALISED_EXCESS)
     best, best_left, best_step = -math.inf, size, _STEP
-    for place in range(_FIRST_RIGHT_STRIKE, _LAST_RIGHT_STRIKE + 1):
+    # The likeliest right strike is tried first, since it rules most others out.
+    for turn in range(_FIRST_RIGHT_STRIKE - 1, _LAST_RIGHT_STRIKE + 1):
+        place = turn if turn >= _FIRST_RIGHT_STRIKE else likeliest
         right = sharpness[place]
-        if right + sharpest > best:
+        if right + sharpest_left > best:
             for excess in range(-_LONGEST_EXCESS, _LONGEST_EXCESS + 1):
                 score = right + sharpness[place + _STEP + excess] - penalty * excess * excess
                 if score > best:

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from ...estimators.body_state import Abilities
+from ...estimators.rotations import cosine_and_sine
+from ...streamer.kernel import Floats1, Floats2, Floats3, kernel
 from ...streamer.types import Floats
 from ..harmonics import excursions
-from ..stride import HARMONICS
-from . import measures, series, spectrum
+from ..stride import HARMONICS, POINTS
+from . import measures, spectrum
 from .feet import Timing
 from .motion import PATH
 from .spectrum import MOST_ORDERS
@@ -53,18 +55,16 @@ def shapes_of(
     able: Abilities,
 ) -> list[Shape]:
     """Each in the frame with its heading (201,)."""
-    world = np.array([window.cycles for window in windows])
-    x, y, z = world[:, PATH::3], world[:, PATH + 1 :: 3], world[:, PATH + 2 :: 3]
-    local = series.into_frame(x, y, z, np.array(headings_rad)[:, None])
-    path, acceleration = local.transpose(2, 1, 0, 3)  # (strides, 3, 201) each
-    path = spectrum.close_loop(path)
-    harmonics = spectrum.fourier(path, HARMONICS)
+    cycles = np.empty((len(windows), 2, 3, POINTS))  # the path, and the acceleration
+    for window, heading_rad, own in zip(windows, headings_rad, cycles, strict=True):
+        turn_cycles(window.cycles, heading_rad, own)
+    harmonics = spectrum.fourier(cycles[:, 0], HARMONICS)
     shift_rad = np.angle(harmonics[:, 1, 0]) if able.horizontal else np.zeros(len(windows))
     amplitudes_m, phases_rad = spectrum.from_midline(harmonics, shift_rad)
     ratios = np.full((len(windows), 3), math.nan)
     # Harmonic ratios take 20 harmonics: marker noise swamps them, and slow sampling lacks them.
     if not able.positions:
-        ratios = spectrum.harmonic_ratios(spectrum.fourier(acceleration, MOST_ORDERS))
+        ratios = spectrum.harmonic_ratios(spectrum.fourier(cycles[:, 1], MOST_ORDERS))
         ratios[[window.period < 2 * MOST_ORDERS for window in windows]] = math.nan
     if not able.horizontal:
         amplitudes_m[:, :2] = phases_rad[:, :2] = ratios[:, :2] = math.nan
@@ -74,7 +74,7 @@ def shapes_of(
         (t.left_strike, t.step_left, w.duration_s) for t, w in zip(timings, windows, strict=True)
     ]
     steps = measures.of_steps(
-        path, acceleration, midlines, np.array(times), able.horizontal and not able.positions
+        cycles, midlines, np.array(times), able.horizontal and not able.positions
     )
     steps[np.isnan(own[:, 2]), :2] = math.nan  # with no rise and fall
     table = np.column_stack([own, ratios, steps, midlines, estimated_length_m(amplitudes_m)])
@@ -85,6 +85,26 @@ def shapes_of(
         left_above_m, step_left, lowest_m_s2, midline, length_m = row[len(_FIELDS) :]
         shapes.append(Shape(fields, midline, step_left, left_above_m, lowest_m_s2, length_m))
     return shapes
+
+
+@kernel
+def turn_cycles(world: Floats2, heading_rad: Floats1, cycles: Floats3) -> None:
+    """Fill in a window's path and acceleration (2, 3, 201) in the frame, and close the path."""
+    middle_rad = heading_rad[POINTS // 2]
+    c, s = math.cos(middle_rad), math.sin(middle_rad)
+    for point in range(len(heading_rad)):
+        a, b = cosine_and_sine(heading_rad[point] - middle_rad)
+        cosine, sine = a * c - b * s, a * s + b * c
+        for kind in range(2):
+            row, turned = PATH + 3 * kind, cycles[kind]
+            x, y = world[row, point], world[row + 1, point]
+            turned[0, point], turned[1, point] = cosine * x + sine * y, cosine * y - sine * x
+            turned[2, point] = world[row + 2, point]
+    for axis in range(3):
+        path = cycles[0, axis]
+        slope = (path[POINTS - 1] - path[0]) / (POINTS - 1)
+        for point in range(len(path)):
+            path[point] -= slope * point
 
 
 def of_harmonics(amplitudes_m: Floats, phases_rad: Floats) -> Floats:

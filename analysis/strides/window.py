@@ -175,6 +175,10 @@ class Window:
         """(3, n). From an IMU, each axis has an arbitrary slope, and drifts."""
         return self._table[PLACE:SPARE]
 
+    def drop_series(self) -> None:
+        """Keep only `cycles`. The next window then reuses memory that is still in the cache."""
+        del self._table
+
     def copy_markers(self, strides: float) -> None:
         """For use after the buffer has moved on: those up to so many strides either side."""
         if self.markers is not None:
