@@ -117,11 +117,12 @@ def short_commands(folder: Path) -> None:
     (folder / "walk.csv").unlink(missing_ok=True)
     walk = write_csv(Walker([Leg(120, Gait(variability=0.03))]).imu(), folder / "walk.csv")
     with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
-        show("2 minutes, first run after installing", analyze(walk))
-    analyze(walk)
+        first, later = analyze(walk), analyze(walk, 3)
     imports = "import numba, matplotlib.figure, pyarrow.csv"
     show("importing numba, Matplotlib and Arrow", median(3, "-c", imports))
-    show("2 minutes, command to report", analyze(walk, 3), "limit 5 s")
+    show("2 minutes, command to report", later, "limit 5 s")
+    show("the first run after installing", first, f"{first.wall_s - later.wall_s:.0f} s more")
+    analyze(walk)  # in case the usual cache is empty
 
 
 def hours(folder: Path) -> Cost:

@@ -1,9 +1,10 @@
 """Latency, processor share and memory of live sessions, on loopback, with a simulated walker.
 
-    python benchmarks/live.py [PART ...] [--seconds 60] [--hours 8]
+    python benchmarks/live.py [PART ...] [--seconds 20] [--rounds 3] [--hours 8]
 
 The parts are lsl, mosquitto, built-in and markers (latency), look-ahead, processor and memory.
-Sessions run as `gaitstream live --headless` in a process of their own.
+Sessions run as `gaitstream live --headless` in a process of their own. Latency is measured in
+rounds, each of a bare relay and then a session, since a shared computer changes its pace.
 """
 
 import argparse
@@ -21,6 +22,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import psutil
@@ -37,6 +39,12 @@ from gaitstream.streamer.types import Channel, Chunk, Floats, StreamSpec
 SETTLING_S = 15.0
 RELAY = sys.executable, "-u", Path(__file__).with_name("live_relay.py")
 Push = Callable[[float, Floats], object]
+
+
+class Latency(NamedTuple):
+    median_ms: float
+    p99_ms: float
+    core_share: float
 
 
 def walker(seconds: float, rate_hz: float = 100.0) -> Walker:
@@ -123,10 +131,11 @@ def send(
 
 def show_latency(
     what: str,
+    relay: bool,
     heard: list[tuple[float, float]],
     sent: tuple[Floats, Floats, float],
     look_ahead_samples: int = 0,
-) -> float:
+) -> Latency:
     """`heard` holds each result's stamp, which tells its sample, and its time of arrival."""
     stamps_s, pushed_s, share = sent
     stamped_s, arrived_s = np.transpose(heard)
@@ -135,11 +144,12 @@ def show_latency(
     counted = (stamped_s > stamps_s[0] + SETTLING_S) & (rows < len(stamps_s))
     latency_ms = 1000 * (arrived_s[counted] - pushed_s[rows[counted]])
     median, p99 = np.percentile(latency_ms, [50, 99])
+    what += ", bare relay" if relay else ", session"
     print(
         f"{what:44} median {median:5.2f} ms, p99 {p99:5.2f} ms, worst {latency_ms.max():5.1f} ms"
         f" of {len(latency_ms)}; {100 * share:4.1f} % of a core"
     )
-    return p99
+    return Latency(median, p99, share)
 
 
 def trace_look_ahead(spec: StreamSpec, values: Floats) -> int:
@@ -149,7 +159,7 @@ def trace_look_ahead(spec: StreamSpec, values: Floats) -> int:
     return round((times_s[-1] - update.traces[-1].times_s[-1]) * spec.rate_hz)
 
 
-def lsl_latency(what: str, spec: StreamSpec, values: Floats, *, relay: bool) -> float:
+def lsl_latency(what: str, spec: StreamSpec, values: Floats, *, relay: bool) -> Latency:
     name, heard, done = unique_name(), [], threading.Event()
 
     def listen() -> None:
@@ -171,10 +181,10 @@ def lsl_latency(what: str, spec: StreamSpec, values: Floats, *, relay: bool) -> 
         done.set()
         listener.join()
         inlet.close_stream()
-    return show_latency(what, heard, sent, 0 if relay else trace_look_ahead(spec, values))
+    return show_latency(what, relay, heard, sent, 0 if relay else trace_look_ahead(spec, values))
 
 
-def mqtt_latency(what: str, values: Floats, broker: str, *, relay: bool) -> float:
+def mqtt_latency(what: str, values: Floats, broker: str, *, relay: bool) -> Latency:
     """With the broker "own", the session runs the built-in one in its own process."""
     port, heard = free_port(), []
     url = str(MqttAddress(host="127.0.0.1", port=port, topic="imu"))
@@ -199,7 +209,7 @@ def mqtt_latency(what: str, values: Floats, broker: str, *, relay: bool) -> floa
             process = stack.enter_context(session(*flags, ready="Waiting for messages"))[0]
         client = stack.enter_context(mqtt_client(port, "imu/com", hear))
         sent = send(as_messages(client.publish), values, 100.0, process)
-    return show_latency(what, heard, sent)
+    return show_latency(what, relay, heard, sent)
 
 
 def free_port() -> int:
@@ -207,12 +217,21 @@ def free_port() -> int:
         return probe.getsockname()[1]
 
 
+def compare(measure: Callable[..., Latency], rounds: int) -> None:
+    runs = np.array([[measure(relay=True), measure(relay=False)] for _ in range(rounds)])
+    median_ms, p99_ms, share = np.median(runs[:, 1], axis=0)
+    ratios = runs[:, 1, 1] / runs[:, 0, 1]
+    print(
+        f"  Medians of the rounds: {median_ms:.1f} ms; p99 {p99_ms:.1f} ms, which is "
+        f"x{np.median(ratios):.1f} the relay's ({min(ratios):.1f} to {max(ratios):.1f}); "
+        f"{100 * share:.0f} % of a core, where the relay takes {100 * np.median(runs[:, 0, 2]):.0f} %"
+    )
+
+
 def over_lsl(options: argparse.Namespace) -> None:
     """From pushing an IMU sample to receiving its CoM, at 100 Hz."""
     imu = walker(SETTLING_S + options.seconds).imu()
-    bare = lsl_latency("LSL, bare relay", imu.spec, whole(imu), relay=True)
-    ours = lsl_latency("LSL, session", imu.spec, whole(imu), relay=False)
-    print(f"  ratio of the p99s: {ours / bare:.1f}")
+    compare(partial(lsl_latency, "LSL", imu.spec, whole(imu)), options.rounds)
 
 
 def over_mqtt(broker: str, options: argparse.Namespace) -> None:
@@ -220,11 +239,9 @@ def over_mqtt(broker: str, options: argparse.Namespace) -> None:
         print("Mosquitto is not installed.")
         return
     values = whole(walker(SETTLING_S + options.seconds).imu())
-    bare = mqtt_latency(f"MQTT, {broker} broker, bare relay", values, broker, relay=True)
-    ours = mqtt_latency(f"MQTT, {broker} broker, session", values, broker, relay=False)
-    print(f"  ratio of the p99s: {ours / bare:.1f}")
+    compare(partial(mqtt_latency, f"MQTT, {broker} broker", values, broker), options.rounds)
     if broker == "built-in":
-        mqtt_latency("MQTT, session with --broker", values, "own", relay=False)
+        mqtt_latency("MQTT, with --broker", values, "own", relay=False)
 
 
 def look_ahead(_: argparse.Namespace) -> None:
@@ -278,7 +295,7 @@ def many_markers(options: argparse.Namespace) -> None:
         f"50 markers at 250 Hz over LSL: {100 * share:.1f} % of a core; "
         f"the last final stride ended {behind_s:.1f} s before the last sample"
     )
-    lsl_latency("The same, with results published", spec, values, relay=False)
+    compare(partial(lsl_latency, "The same, published", spec, values), options.rounds)
 
 
 def newest_stride_s(out: Path) -> float:
@@ -321,7 +338,8 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
-    parser.add_argument("--seconds", type=float, default=60.0, help="of each real-time run")
+    parser.add_argument("--seconds", type=float, default=20.0, help="of each real-time run")
+    parser.add_argument("--rounds", type=int, default=3, help="of each latency")
     parser.add_argument("--hours", type=int, default=8, help="of data in the memory run")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):

@@ -49,7 +49,8 @@ def relay_lsl(name: str) -> None:
     print("ready")
     inlet = lsl_inlet(name)
     while True:
-        outlet.push_sample(*inlet.pull_sample())  # pyright: ignore[reportArgumentType]
+        row, stamp_s = inlet.pull_sample()
+        outlet.push_sample(row[:6], stamp_s)  # pyright: ignore[reportArgumentType, reportOptionalSubscript]
 
 
 def relay_mqtt(port: str) -> None:

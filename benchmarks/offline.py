@@ -1,4 +1,4 @@
-"""One hour of 100 Hz IMU data in memory, on one core, beside VQF alone and mobgap if installed.
+"""One hour of 100 Hz IMU data in memory, on one core, beside the vqf package and mobgap if installed.
 
     python benchmarks/offline.py
 
@@ -59,7 +59,7 @@ def measure(title: str, values: Floats) -> None:
     print(f"{title}: {walked_s(values) / 3600:.0%} walking")
     runs: dict[str, Callable[[], object]] = {
         "gaitstream": lambda: walked_s(values),
-        "VQF alone": lambda: vqf.VQF(1 / RATE_HZ).updateBatch(gyr, acc),
+        "the vqf package alone": lambda: vqf.VQF(1 / RATE_HZ).updateBatch(gyr, acc),
     }
     if find_spec("mobgap"):
         runs["mobgap, impaired pipeline"] = mobgap_run(acc, gyr, RATE_HZ)

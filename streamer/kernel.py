@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from numba import types
 from numba.core import cgutils
+from numba.core import config as numba_config
 from numba.core.compiler import Compiler
 from numba.extending import lower_builtin, register_jitable, type_callable
 
@@ -26,6 +27,7 @@ Floats1 = Annotated[Floats, "f8", 1]
 Floats2 = Annotated[Floats, "f8", 2]
 Floats3 = Annotated[Floats, "f8", 3]
 
+config: Any = numba_config
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     # Sums may be reordered, which lets them vectorise. NaN keeps its meaning.
@@ -41,7 +43,6 @@ def _compiler(*, level: int, vectorises: bool) -> type:
 
     class Tuned(Compiler):
         def compile_extra(self, func: Any) -> Any:
-            config: Any = numba.config
             usual = config.OPT, config.LOOP_VECTORIZE
             config.OPT, config.LOOP_VECTORIZE = type(config.OPT)(level), vectorises
             try:
@@ -67,14 +68,13 @@ def vectorised_in_kernels(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
-    library: Any = numba
-    compiler, config = _compiler(level=1, vectorises=False), library.config
+    compiler = _compiler(level=1, vectorises=False)
     chosen = config.CACHE_DIR
     folder = Path(inspect.getfile(function)).parent
     # numba does not notice a change in another file that a kernel calls into; this does.
     config.CACHE_DIR = str(cache_folder(folder, chosen))
     try:
-        compile_ = library.njit(cache=True, nogil=True, pipeline_class=compiler, **_OPTIONS)
+        compile_ = numba.njit(cache=True, nogil=True, pipeline_class=compiler, **_OPTIONS)
         return cast(Function, compile_(function))
     finally:
         config.CACHE_DIR = chosen

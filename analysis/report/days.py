@@ -120,7 +120,7 @@ def _draw_days(diary: Diary, names: list[str], figure: Figure) -> None:
     shares = np.minimum(walked_h * _SLOTS_AN_HOUR, 1).reshape(len(names), -1)
     gaps_s = [
         (span[0], span[1])
-        for span in source.missing or [[*gap, gap[1] - gap[0]] for gap in source.gaps]
+        for span in source.missing_spans
         if span[2] >= max(60, (span[1] - span[0]) / 2)
     ]
     shaded = {

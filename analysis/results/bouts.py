@@ -108,6 +108,10 @@ class Diary:
 
     def days(self) -> Columns:
         """A row for each day, with or without walking. A bout counts for the day it starts on."""
+        return dict(self._days)
+
+    @cached_property
+    def _days(self) -> Columns:
         calendar, count = self.calendar, self.day_count
         bout_days = calendar.hour_of(self._bouts["start_s"]) // 24
         walked = self.bout_lengths_s > 0

@@ -78,8 +78,7 @@ class Calendar:
         """The time that holds samples, from the start until each of these times."""
         source = self._source
         until_s = np.clip(until_s, 0, source.duration_s)
-        spans = source.missing or [[*gap, gap[1] - gap[0]] for gap in source.gaps]
-        starts_s, ends_s, missing_s = np.array([[0, 0, 0], *spans], float).T
+        starts_s, ends_s, missing_s = np.array([[0, 0, 0], *source.missing_spans], float).T
         after_s = np.cumsum(missing_s)
         corners_s = np.column_stack([starts_s, ends_s]).ravel()
         lost_s = np.interp(

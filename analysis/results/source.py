@@ -1,10 +1,11 @@
 """What a result remembers of each source of samples."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from datetime import datetime, tzinfo
 from typing import Any
 
+from ...streamer.checked import known_fields
 from ...streamer.options import InputOptions
 from ..settings import Settings, named_zone
 from ..stride import SourceState
@@ -124,7 +125,11 @@ class SourceSummary:
             )
         )
 
+    @property
+    def missing_spans(self) -> list[list[float]]:
+        """`missing`, or for a result from before that was kept, the listed gaps in its form."""
+        return self.missing or [[*gap, gap[1] - gap[0]] for gap in self.gaps]
+
     @classmethod
     def from_json(cls, content: Mapping[str, Any]) -> "SourceSummary":
-        known = {each.name for each in fields(cls)}
-        return cls(**{key: value for key, value in content.items() if key in known})
+        return cls(**known_fields(cls, content))

@@ -59,8 +59,8 @@ class _Draft:
 class Describer:
     """Describes the strides of one source. `added_m_s` is that of the last final stride.
 
-    Only if it is `live` can `headings` be asked for. With `defer_extras`, a stride's marker columns are
-    worked out when they are first read.
+    Only a `live` one gives `headings`. With `defer_extras`, a stride's marker columns are worked
+    out when they are first read.
     """
 
     def __init__(

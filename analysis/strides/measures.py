@@ -10,6 +10,8 @@ from ..stride import POINTS
 from .sums import weigh_rows
 
 _STEP = (POINTS - 1) // 2
+# Looked up, as a kernel's quotient may be off in its last bit, which decides how a half is rounded.
+_SHARES = np.arange(4 * _STEP) / (2 * _STEP)
 _UNLOADING_S = 0.1
 _USUAL_LEFT_STRIKE = -0.07  # of a stride, from the midline
 
@@ -61,12 +63,6 @@ def _wrapped(point: int) -> int:
 
 
 @in_kernels
-def _nearest(points: float) -> int:
-    """Strikes often lie halfway between two points, and a rounding error must not decide those."""
-    return round(round(1024 * points) / 1024)
-
-
-@in_kernels
 def step_correlation(vertical: Floats, left_strike: float, step_left: float) -> float:
     """S_M: the peak normalised cross-correlation of a cycle's two steps, about its mean.
 
@@ -74,7 +70,7 @@ def step_correlation(vertical: Floats, left_strike: float, step_left: float) -> 
     """
     size = _STEP  # Every other point is enough.
     first, second, products = scratch((size,)), scratch((2 * size,)), scratch((size,))
-    start, count = _nearest(left_strike * size), size - _nearest(step_left * size)
+    start, count = round(left_strike * size), size - round(step_left * size)
     mean = first_power = second_power = best = 0.0
     for point in range(size):
         mean += vertical[2 * point] * (1 / size)
@@ -153,4 +149,4 @@ def heel_strikes(forward_m_s2: Floats, vertical_m_s2: Floats) -> tuple[float, fl
                 score = right + sharpness[place + _STEP + excess] - penalty * excess * excess
                 if score > best:
                     best, best_left, best_step = score, place + _STEP + excess, _STEP + excess
-    return (best_left - _LOADING_LAG) / size, best_step / size
+    return _SHARES[best_left - _LOADING_LAG], _SHARES[best_step]

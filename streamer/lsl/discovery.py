@@ -80,7 +80,7 @@ def pull_numbers(inlet: "pylsl.StreamInlet", timeout_s: float) -> Chunk:
     times_s, values = np.array([time_s]), np.asarray(row)[None]
     if count := inlet.samples_available():
         rows, later_s = inlet.pull_chunk(0.0, min(count, _LONGEST_PULL))
-        times_s, values = np.append(times_s, later_s), np.concatenate([values, rows])
+        times_s, values = np.append(times_s, later_s), np.vstack([values, np.asarray(rows)])
     if values.dtype != np.float64:
         with np.errstate(invalid="ignore"):
             values = values.astype(np.float64)

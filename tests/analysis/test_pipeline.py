@@ -4,11 +4,14 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pipeline_support import run, samples, with_samples
 from scipy import signal
 from session_support import walk
 
 from gaitstream.analysis import Pipeline, Settings, Stride
+from gaitstream.analysis.strides.detection.candidate import Examiner
 from gaitstream.analysis.strides.window import frame_cutoff_hz
 from gaitstream.recordings import open_recording
 from gaitstream.recordings.walker import Gait, Leg, Walker
@@ -190,3 +193,41 @@ def test_hidden_markers_are_named_at_once_but_a_blink_is_not(hidden_as):
     assert state_after(4).walking
     hidden = state_after(60)
     assert (hidden.walking, hidden.activity) == (False, "the pelvis markers are hidden")
+
+
+@SENSORS
+def test_a_stride_has_every_field_and_no_other(sensor):
+    """The pipeline makes strides without their constructor, which would check this."""
+    found = run(getattr(Walker([Leg(10)], rate_hz=50), sensor)(), size=5, live=True)
+    assert found.strides and found.all("provisional")
+    for stride in (*found.strides, *found.all("provisional")):
+        assert set(vars(stride)) == {field.name for field in fields(Stride)}
+        assert all(
+            type(getattr(stride, field.name)) is field.type
+            for field in fields(Stride)
+            if field.type in (str, int, bool, float)
+        )
+
+
+def test_the_compiled_scan_skips_nothing_that_the_search_would_take(corpus, monkeypatch):
+    recording = open_recording(corpus / "imu/daily/ha001.csv")
+    quick = run(recording).strides
+    monkeypatch.setattr(Examiner, "promising_log_odds", -np.inf)
+    assert_same_strides(quick, run(recording).strides)
+
+
+@settings(max_examples=4)
+@given(st.integers(0, 999), st.sampled_from(["sacrum", "pelvis", "body"]))
+def test_markers_are_filled_alike_frame_by_frame_and_all_at_once(seed, com):
+    """Frames with every marker take a short way, and a hole must still find their pose."""
+    recording = Walker([Leg(12)], rate_hz=50).markers()
+    whole, random = samples(recording), np.random.default_rng(seed)
+    positions = whole.values.reshape(len(whole), -1, 3).copy()
+    for marker in range(positions.shape[1]):
+        first = random.integers(200, 590)
+        positions[first : first + random.integers(1, 5), marker] = np.nan
+    recording = with_samples(recording, whole.times_s, positions.reshape(whole.values.shape))
+    singly, at_once = (run(recording, size=size, com=com) for size in (1, 10_000))
+    assert_same_strides(singly.strides, at_once.strides)
+    assert singly.state.notes == at_once.state.notes
+    assert any("was filled from the others" in note for note in singly.state.notes)

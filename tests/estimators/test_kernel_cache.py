@@ -119,3 +119,18 @@ def test_scratch_arrays_start_as_zeros_and_do_not_overlap():
         return filled(1.0) + filled(10.0) + own[3] + own[0]
 
     assert twice() == twice.py_func() == 26.5
+
+
+def test_a_first_run_shows_its_progress_and_a_later_one_does_not_wait(tmp_path):
+    code = """if True:
+        from gaitstream.analysis import compiling
+        wanted = [compiling.signals.integrate, compiling.series.smooth_rows]
+        for _ in range(2):
+            compiling._compile(wanted, print, lambda: print("meanwhile"))
+            print([compiling.is_cached(each) for each in compiling.KERNELS].count(True))
+    """
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    lines = printed.splitlines()
+    assert lines[:2] == [f"{compiling.COMPILING} (0 %)", "meanwhile"]
+    assert lines[-2:] == ["2", "2"]

@@ -188,3 +188,14 @@ def test_the_documented_messages_are_accepted():
     for example in examples:
         reader, got = read([example.encode()])
         assert got, reader.complaint
+
+
+@given(
+    st.lists(st.tuples(st.text('a%rs"{}[]\\é', min_size=1), st.floats()), min_size=1, max_size=4)
+)
+def test_one_sample_is_sent_as_it_would_be_among_others(cells):
+    encoder = Encoder(StreamSpec("s", tuple(Channel(label, label) for label, _ in cells), 50.0))
+    values = np.array([[value for _, value in cells]] * 2)
+    (alone,) = encoder.samples(Chunk(np.array([1e-7]), values[:1]))
+    (with_unstamped,) = encoder.samples(Chunk(np.array([1e-7, np.nan]), values))
+    assert alone == with_unstamped
