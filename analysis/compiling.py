@@ -22,31 +22,29 @@ from .strides.detection import candidate, features, pattern, rhythm, scan, signa
 
 COMPILING = "Compiling the analysis; only the first run does this"
 
-# Kernels that call the same functions are one job. The longest come first, so that the processes
-# end together. Those for sessions take their turn among the others.
+_SCANNING = features.measure, rhythm.propose, rhythm.skip_stillness, scan.skip_unlikely
+_MATCHING = pattern.read_pattern, pattern.nearest_match
+_JUDGING = candidate.stride_log_odds, candidate.classify
+# Kernels that call the same functions are one job, or each process would compile those.
+# The longest come first, so that the processes end together.
+_JOBS: tuple[tuple[Any, ...], ...] = (
+    (*_SCANNING, *_MATCHING, *_JUDGING),
+    (window.fill_window, trace.fill_trace),
+    (vqf.track,),
+    (measures.measure_steps,),
+    (imu.level_rows, point_motion.fill_rows),
+    (pattern.adapt,),
+    (shape.turn_cycles,),
+    (series.resample_into, series.smooth_rows),
+    (occlusion.blank_frozen, occlusion.fill_holes),
+    (signals.integrate,),
+)
+# A file of an IMU needs none of these, and one of markers compiles its three in a second.
 _FOR_SESSIONS = (
     trace.fill_trace,
     point_motion.fill_rows,
     occlusion.blank_frozen,
     occlusion.fill_holes,
-)
-_JOBS: tuple[tuple[Any, ...], ...] = (
-    (
-        *(features.measure, rhythm.propose, rhythm.skip_stillness, scan.skip_unlikely),
-        *(
-            pattern.read_pattern,
-            candidate.stride_log_odds,
-            pattern.nearest_match,
-            candidate.classify,
-        ),
-    ),
-    (window.fill_window, trace.fill_trace),
-    (vqf.track,),
-    (measures.measure_steps,),
-    (shape.turn_cycles,),
-    (imu.level_rows, point_motion.fill_rows),
-    *((each,) for each in (pattern.adapt, occlusion.blank_frozen, series.resample_into)),
-    *((each,) for each in (series.smooth_rows, signals.integrate, occlusion.fill_holes)),
 )
 KERNELS = tuple(each for job in _JOBS for each in job)
 _MOST_PROCESSES = 6

@@ -224,7 +224,7 @@ def compare(measure: Callable[..., Latency], rounds: int) -> None:
     print(
         f"  Medians of the rounds: {median_ms:.1f} ms; p99 {p99_ms:.1f} ms, which is "
         f"x{np.median(ratios):.1f} the relay's ({min(ratios):.1f} to {max(ratios):.1f}); "
-        f"{100 * share:.0f} % of a core, where the relay takes {100 * np.median(runs[:, 0, 2]):.0f} %"
+        f"{100 * share:.0f} % of a core (the relay: {100 * np.median(runs[:, 0, 2]):.0f} %)"
     )
 
 

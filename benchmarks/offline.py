@@ -1,4 +1,4 @@
-"""One hour of 100 Hz IMU data in memory, on one core, beside the vqf package and mobgap if installed.
+"""One hour of 100 Hz IMU data in memory, on one core, beside vqf, and mobgap if it is installed.
 
     python benchmarks/offline.py
 

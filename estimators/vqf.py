@@ -4,7 +4,7 @@ The gyroscope is integrated into a frame that barely turns. There, a low-pass of
 leaves gravity, and the tilt is corrected to it. A Kalman filter estimates the gyroscope's bias:
 at rest from its reading, and in motion from those corrections.
 
-The authors' package would take as long as all the rest of the analysis. A test holds this to it.
+The authors' package takes nearly three times as long. A test holds this to its results.
 """
 
 import math

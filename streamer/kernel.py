@@ -53,28 +53,29 @@ def _compiler(*, level: int, vectorises: bool) -> type:
     return Tuned
 
 
+# Higher levels take longer to compile, and gain nothing on loops that cannot be vectorised.
+_PLAIN, _VECTORISING = _compiler(level=1, vectorises=False), _compiler(level=2, vectorises=True)
+
+
 def in_kernels(function: Function) -> Function:
     """Let kernels call this function. Called from Python, it stays plain Python."""
-    lightly = _compiler(level=1, vectorises=False)  # since it is optimised again in each caller
-    register = register_jitable(forceinline=True, pipeline_class=lightly, **_OPTIONS)
+    register = register_jitable(forceinline=True, pipeline_class=_PLAIN, **_OPTIONS)
     return cast(Function, register(function))
 
 
 def vectorised_in_kernels(function: Function) -> Function:
-    """For long loops that run along memory. Any other loop is slower for being vectorised."""
-    register = register_jitable(pipeline_class=_compiler(level=2, vectorises=True), **_OPTIONS)
-    return cast(Function, register(function))
+    """`in_kernels`, for long loops that run along memory. Vectorising slows any other loop."""
+    return cast(Function, register_jitable(pipeline_class=_VECTORISING, **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
-    compiler = _compiler(level=1, vectorises=False)
     chosen = config.CACHE_DIR
     folder = Path(inspect.getfile(function)).parent
     # numba does not notice a change in another file that a kernel calls into; this does.
     config.CACHE_DIR = str(cache_folder(folder, chosen))
     try:
-        compile_ = numba.njit(cache=True, nogil=True, pipeline_class=compiler, **_OPTIONS)
+        compile_ = numba.njit(cache=True, nogil=True, pipeline_class=_PLAIN, **_OPTIONS)
         return cast(Function, compile_(function))
     finally:
         config.CACHE_DIR = chosen

@@ -167,7 +167,7 @@ class Tracer:
             series,
             rows,
             forward or _NO_FORWARD,
-            (*added_m_s, 0.0) if isinstance(added_m_s, tuple) else (0.0, 0.0, added_m_s),
+            (*added_m_s, 0.0) if isinstance(added_m_s, tuple) else (0.0, 0.0, float(added_m_s)),
             able.positions,
             self._offset_m if forward else 0.0,
             period,

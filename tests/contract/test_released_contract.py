@@ -1,6 +1,7 @@
 """Programs written against a release keep working, and what it stored opens whole.
 
-release-1 was stored by commit 10e8f73 from the simulated walker. Never make it again.
+Each was stored from the simulated walker: release-1 by commit 10e8f73, and release-2 by version
+0.2.0. Never make one again.
 """
 
 import csv
@@ -124,6 +125,11 @@ def test_every_key_of_a_session_file_is_read(release):
         assert_holds(table, source, source.options)
     assert_holds(written.pop("settings"), plan.settings)
     assert_holds(written.pop("feedback"), plan.feedback)
+    assert_holds(written.pop("words", {}), plan.words)
+    if protocol := written.pop("protocol", None):
+        for table, phase in zip(protocol.pop("phase"), plan.protocol.phases, strict=True):
+            assert_holds(table, phase)
+        assert_holds(protocol, plan.protocol)
     assert_holds(written, plan)
 
 

@@ -8,12 +8,11 @@ from pathlib import Path
 
 import numba
 import numpy as np
-from numba.core.dispatcher import Dispatcher
 from support import ROOT
 
 from gaitstream.analysis import compiling
-from gaitstream.streamer.kernel import in_kernels, load, scratch
-from gaitstream.streamer.kernel_cache import is_cached, keyed_files
+from gaitstream.streamer.kernel import in_kernels, scratch
+from gaitstream.streamer.kernel_cache import keyed_files
 
 FOLDERS = ("estimators", "analysis/strides", "analysis/strides/detection")
 
@@ -88,19 +87,21 @@ def test_a_new_cache_removes_all_older_ones_but_the_last(tmp_path):
 
 def test_the_compiling_processes_make_all_that_an_analysis_calls():
     """Otherwise it would compile more, in silence, and hold up a session meanwhile."""
-    compiling.warm_up()
-    assert all(map(is_cached, compiling.KERNELS))
-    modules = [each for name, each in sys.modules.items() if name.startswith("gaitstream.")]
-    called = {
-        each
-        for module in modules
-        for each in vars(module).values()
-        if isinstance(each, Dispatcher) and "readers" not in module.__name__
-    }
-    assert called == set(compiling.KERNELS)
-    for each in called:
-        load(each)
-        assert len(each.signatures) == 1, each
+    code = """if True:
+        import sys
+        from gaitstream.analysis import compiling
+        compiling.warm_up()
+        assert all(map(compiling.is_cached, compiling.KERNELS))
+        modules = [each for name, each in sys.modules.items() if name.startswith("gaitstream.")]
+        modules = [each for each in modules if "readers" not in each.__name__]
+        values = [each for module in modules for each in vars(module).values()]
+        kernels = {each for each in values if type(each).__name__ == "CPUDispatcher"}
+        assert kernels == set(compiling.KERNELS)
+        for each in kernels:
+            compiling.load(each)
+            assert len(each.signatures) == 1, each
+    """
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_scratch_arrays_start_as_zeros_and_do_not_overlap():

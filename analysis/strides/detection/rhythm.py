@@ -56,7 +56,7 @@ def _periodicity(integrals: Floats, weights: Floats, width: float) -> float:
             area = after[channel]
             edges[channel, index] = area + part * (before[channel] - area) if part else area
     correlation, across, within = 0.0, 1e-12, 1e-12
-    for channel in range(len(weights) - 3):
+    for channel in range(TILT):
         areas, weight = edges[channel], weights[channel]
         new = old = products = squares = 0.0
         for index in range(_BINS):
