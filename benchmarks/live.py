@@ -69,13 +69,16 @@ def running(*arguments: object, ready: str) -> Iterator[psutil.Process]:
         stderr=subprocess.STDOUT,
     ) as process:
         assert process.stdout
+        reader = threading.Thread(target=process.stdout.readlines)
         try:
             if not any(ready.encode() in line for line in process.stdout):
                 raise SystemExit(f"{arguments} ended early.")
-            threading.Thread(target=process.stdout.readlines, daemon=True).start()
+            reader.start()
             yield psutil.Process(process.pid)
         finally:
             process.kill()
+            if reader.is_alive():
+                reader.join()
 
 
 @contextmanager
