@@ -23,7 +23,7 @@ from gaitstream.streamer.types import Floats
 RATE_HZ = 100
 SAMPLES = 3600 * RATE_HZ
 CHUNK = 20_000
-RUNS = 5
+RUNS = 3
 NOISE = [0.02] * 3 + [0.002] * 3
 
 

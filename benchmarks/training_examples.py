@@ -94,8 +94,10 @@ class Example:
 
     def rows(self, gyroscope: bool) -> Floats:
         times_s = np.arange(len(self.acc_m_s2)) / self.rate_hz
-        sensors = [self.acc_m_s2, *([self.gyr_rad_s] if gyroscope else [])]
-        block = ImuBlock(times_s, self.rate_hz, True, np.hstack(sensors))
+        readings = self.acc_m_s2
+        if gyroscope and self.gyr_rad_s is not None:
+            readings = np.hstack([readings, self.gyr_rad_s])
+        block = ImuBlock(times_s, self.rate_hz, True, readings)
         return np.vstack([state.rows for state in ImuEstimator("vqf").process(block)])
 
     def class_of(self, start_s: float, end_s: float) -> int | None:
