@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -79,8 +80,9 @@ def pull_numbers(inlet: "pylsl.StreamInlet", timeout_s: float) -> Chunk:
         return Chunk(np.empty(0), np.empty((0, inlet.channel_count)))
     times_s, values = np.array([time_s]), np.asarray(row)[None]
     if count := inlet.samples_available():
-        rows, later_s = inlet.pull_chunk(0.0, min(count, _LONGEST_PULL))
-        times_s, values = np.append(times_s, later_s), np.vstack([values, np.asarray(rows)])
+        with suppress(LostError):  # The sample in hand is kept, and the next pull raises it.
+            rows, later_s = inlet.pull_chunk(0.0, min(count, _LONGEST_PULL))
+            times_s, values = np.append(times_s, later_s), np.vstack([values, np.asarray(rows)])
     if values.dtype != np.float64:
         with np.errstate(invalid="ignore"):
             values = values.astype(np.float64)
