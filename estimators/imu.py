@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..streamer.kernel import Floats1, Floats2, kernel
-from ..streamer.types import GRAVITY_M_S2, ImuBlock
+from ..streamer.types import GRAVITY_M_S2, Floats, ImuBlock
 from .body_state import ACCELERATION, COLUMNS, POSITION, TIME, WORLD_X, Abilities, BodyState
 from .orientation import OrientationFilter, orientation_filter
 from .sensor_frame import complete_row
@@ -32,6 +32,7 @@ class ImuEstimator:
         self._orientation = orientation
         self._forward_axis = None if forward_axis == "auto" else forward_axis
         self._filter: OrientationFilter | None = None
+        self._last_reading: Floats | None = None
         self._last_row = np.zeros(COLUMNS)
         self._mean_acc_m_s2 = np.zeros(3)
         self._restarts = 0
@@ -51,7 +52,7 @@ class ImuEstimator:
 
     def process(self, block: ImuBlock) -> list[BodyState]:
         if block.after_gap:
-            self._filter = None
+            self._filter = self._last_reading = None
         times_s, rate_hz = np.ascontiguousarray(block.times_s, float), float(block.rate_hz)
         readings = np.ascontiguousarray(block.readings, float)
         has_gyroscope = readings.shape[1] > 3
@@ -63,7 +64,8 @@ class ImuEstimator:
         while first < len(readings):
             starts = self._filter is None
             if self._filter is None:
-                self._filter = orientation_filter(self._orientation, rate_hz, has_gyroscope)
+                earlier = readings[first] if self._last_reading is None else self._last_reading
+                self._filter = orientation_filter(self._orientation, rate_hz, earlier)
                 self._mean_acc_m_s2[:] = 0, 0, GRAVITY_M_S2
                 self._last_row[:] = 0
             part = slice(first, first + self._reach)
@@ -80,6 +82,7 @@ class ImuEstimator:
                 self._reach *= 4
             states.append(BodyState(rate_hz, starts, rows))
             first += len(rows)
+            self._last_reading = readings[first - 1]
         return states
 
 

@@ -19,7 +19,7 @@ class OrientationFilter(Protocol):
 class Ahrs:
     """The Madgwick, Mahony or extended Kalman filter of the ahrs package."""
 
-    def __init__(self, name: str, rate_hz: float) -> None:
+    def __init__(self, name: str, rate_hz: float, earlier_reading: Floats) -> None:
         from ahrs import filters
 
         self._step: Any = {
@@ -27,14 +27,16 @@ class Ahrs:
             "mahony": lambda: filters.Mahony(frequency=rate_hz).updateIMU,
             "ekf": lambda: filters.EKF(frequency=rate_hz, frame="NED").update,
         }[name]()
-        self._last: tuple[Floats, Floats] | None = None
+        self._quaternion: Floats | None = None
+        self._last_gyr_rad_s = earlier_reading[3:]
 
     def process(self, readings: Floats, rows: Floats) -> None:
         for row, acc, gyr in zip(rows, readings[:, :3], readings[:, 3:], strict=True):
-            quaternion, last_gyr = self._last or (_level(acc), gyr)
+            before = _level(acc) if self._quaternion is None else self._quaternion
             # As in `vqf`, the mean rate since the last sample is what turns the sensor.
-            quaternion = np.asarray(self._step(quaternion, (last_gyr + gyr) / 2, acc))
-            row[WORLD_X:], self._last = matrix_of(quaternion.tolist()), (quaternion, gyr)
+            quaternion = np.asarray(self._step(before, (self._last_gyr_rad_s + gyr) / 2, acc))
+            row[WORLD_X:] = matrix_of(quaternion.tolist())
+            self._quaternion, self._last_gyr_rad_s = quaternion, gyr
 
 
 def _level(acc_m_s2: Floats) -> Floats:
@@ -45,6 +47,7 @@ def _level(acc_m_s2: Floats) -> Floats:
     return quaternion / size if size > 1e-9 else np.array([0.0, 1.0, 0.0, 0.0])
 
 
-def orientation_filter(name: str, rate_hz: float, has_gyroscope: bool) -> OrientationFilter:
-    is_ours = name == "vqf" or not has_gyroscope
-    return Vqf(rate_hz, has_gyroscope) if is_ours else Ahrs(name, rate_hz)
+def orientation_filter(name: str, rate_hz: float, earlier_reading: Floats) -> OrientationFilter:
+    """`earlier_reading` is the one before the first to be filtered; after a gap, that itself."""
+    is_ours = name == "vqf" or len(earlier_reading) == 3
+    return Vqf(rate_hz, earlier_reading) if is_ours else Ahrs(name, rate_hz, earlier_reading)

@@ -45,10 +45,12 @@ _REST_DESIGN, _TILT_DESIGN, _COUNT, _RESTED_S, _STATE = 100, 104, 108, 109, 110
 class Vqf:
     """With no gyroscope, the tilt is simply that of the low-passed acceleration."""
 
-    def __init__(self, rate_hz: float, has_gyroscope: bool) -> None:
+    def __init__(self, rate_hz: float, earlier_reading: Floats) -> None:
+        has_gyroscope = len(earlier_reading) > 3
         tilt_s = TILT_TIME_CONSTANT_S if has_gyroscope else GRAVITY_ONLY_TIME_CONSTANT_S
         self._period_s, self._state = 1 / rate_hz, np.zeros(_STATE)
         self._state[[_INTEGRATED, _CORRECTION]] = 1.0
+        self._state[_LAST_GYR:_BIAS] = earlier_reading[3:] if has_gyroscope else 0.0
         self._state[_VARIANCES:_COVARIANCES] = _FIRST_VARIANCE
         self._state[_REST_DESIGN:_TILT_DESIGN] = _design(_REST_TIME_CONSTANT_S, rate_hz)
         self._state[_TILT_DESIGN:_COUNT] = _design(tilt_s, rate_hz)
@@ -160,7 +162,7 @@ def track(readings: Floats2, period_s: float, state: Floats1, rows: Floats2) -> 
             # The mean rate since the last sample. The rate at this one would put the tilt half a
             # sample ahead, and so leak gravity into the sway.
             rate = readings[index, 3 + axis] if has_gyroscope else 0.0
-            state[_GYR + axis] = (rate + state[_LAST_GYR + axis]) / 2 if state[_COUNT] > 1 else rate
+            state[_GYR + axis] = (rate + state[_LAST_GYR + axis]) / 2
             state[_LAST_GYR + axis], state[_ACC + axis] = rate, readings[index, axis]
         (x, y, z), (a, b, c) = _three(state, _GYR), _three(state, _BIAS)
         x, y, z = x - a, y - b, z - c

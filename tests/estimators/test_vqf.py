@@ -13,7 +13,7 @@ from gaitstream.estimators.rotations import cosine_and_sine
 
 def axes(acc, gyr, rate_hz, size=None):
     readings = np.hstack([acc] if gyr is None else [acc, gyr])
-    own, rows = ours.Vqf(rate_hz, gyr is not None), np.zeros((len(acc), COLUMNS))
+    own, rows = ours.Vqf(rate_hz, readings[0]), np.zeros((len(acc), COLUMNS))
     for first in range(0, len(acc), size or len(acc)):
         part = slice(first, first + (size or len(acc)))
         own.process(readings[part], rows[part])
@@ -83,3 +83,10 @@ def test_a_week_does_not_stretch_the_axes():
 def test_the_short_series_are_as_exact_as_the_library(angle_rad):
     expected = np.cos(angle_rad), np.sin(angle_rad)
     assert cosine_and_sine(angle_rad) == pytest.approx(expected, abs=1e-15)
+
+
+def test_the_first_turn_is_at_the_mean_rate_since_the_earlier_reading():
+    earlier, first = np.array([[0, 0, 9.81, 0, 0, rad_s] for rad_s in (1.0, 3.0)])
+    rows = np.zeros((1, COLUMNS))
+    ours.Vqf(100.0, earlier).process(first[None], rows)
+    assert rows[0, WORLD_X + 1] == pytest.approx(-np.sin(0.02))
