@@ -67,7 +67,7 @@ class Stride:
 
 
 def stride_of(fields: dict[str, Any]) -> Stride:
-    """The stride that takes these as all its fields: ten times as fast as `Stride(**fields)`."""
+    """The stride that takes these as all its fields: quicker than `Stride(**fields)`."""
     stride = object.__new__(Stride)
     object.__setattr__(stride, "__dict__", fields)
     return stride

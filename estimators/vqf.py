@@ -15,6 +15,7 @@ from ..streamer.kernel import Floats1, Floats2, in_kernels, kernel
 from ..streamer.types import Floats
 from .axes import Vector
 from .body_state import WORLD_X
+from .butterworth import low_pass_design
 from .rotations import cosine_and_sine, matrix_of, product, rotated
 
 # Longer than the slowest stride, or the filter mistakes sway for tilt. Longer still, and a
@@ -61,10 +62,8 @@ class Vqf:
 
 def _design(time_constant_s: float, rate_hz: float) -> tuple[float, float, float, float]:
     """A second-order Butterworth low-pass: b0, a1, a2, and the samples that it starts on."""
-    k = math.tan(1 / (math.sqrt(2) * time_constant_s * rate_hz))
-    norm = 1 / (1 + math.sqrt(2) * k + k * k)
-    a1, a2 = 2 * (k * k - 1) * norm, (1 - math.sqrt(2) * k + k * k) * norm
-    return k * k * norm, a1, a2, math.ceil(time_constant_s * rate_hz - 1e-9)
+    cutoff_hz = math.sqrt(2) / (math.tau * time_constant_s)
+    return *low_pass_design(cutoff_hz / rate_hz), math.ceil(time_constant_s * rate_hz - 1e-9)
 
 
 @in_kernels

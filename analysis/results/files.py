@@ -57,7 +57,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]
     with open_text(path, "w") as file:
         writer = csv.writer(file)
         writer.writerow(map(as_cell, header))
-        writer.writerows(map(as_cell, row) for row in rows)
+        writer.writerows(map(as_cells, rows))
 
 
 @cache

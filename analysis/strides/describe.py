@@ -143,8 +143,8 @@ class Describer:
             way = progress.from_imu(shape.typical_length_m, duration_s, settings, able.horizontal)
         if turns:
             draft.turn_deg = math.degrees(draft.facing_rad.item(-1) - draft.facing_rad.item(0))
-        draft.way, is_plain = way, settings.frame == "pelvis" and not draft.body
-        draft.frame_rad = draft.facing_rad if is_plain else self._frame_rad(draft, final)
+        draft.way = way
+        draft.frame_rad = self._frame_rad(draft, final)
         return draft.facing_rad if draft.frame_rad is None else draft.frame_rad
 
     def _stride(self, draft: _Draft, shape: Shape, final: bool) -> Stride:

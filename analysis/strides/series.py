@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...estimators.butterworth import low_pass_design
 from ...streamer.kernel import Floats2, in_kernels, kernel
 from ...streamer.types import Floats
 from ..stride import POINTS
@@ -46,9 +47,7 @@ def zero_phase(series: Floats, cutoff_hz: float, rate_hz: float) -> Floats:
 @kernel
 def smooth_rows(table: Floats2, cutoff: float) -> None:
     """In place, as scipy's filtfilt does. `cutoff` is in cycles a sample."""
-    k = math.tan(math.pi * cutoff)
-    norm = 1 / (1 + math.sqrt(2.0) * k + k * k)
-    b0, a1, a2 = k * k * norm, 2 * (k * k - 1) * norm, (1 - math.sqrt(2.0) * k + k * k) * norm
+    b0, a1, a2 = low_pass_design(cutoff)
     count = table.shape[1]
     for turn in range(2 * len(table)):
         series = table[turn >> 1]

@@ -58,6 +58,7 @@ def shapes_of(
     cycles = np.empty((len(windows), 2, 3, POINTS))  # the path, and the acceleration
     for window, heading_rad, own in zip(windows, headings_rad, cycles, strict=True):
         turn_cycles(window.cycles, heading_rad, own)
+    cycles[:, 0] = spectrum.close_loop(cycles[:, 0])
     harmonics = spectrum.fourier(cycles[:, 0], HARMONICS)
     shift_rad = np.angle(harmonics[:, 1, 0]) if able.horizontal else np.zeros(len(windows))
     amplitudes_m, phases_rad = spectrum.from_midline(harmonics, shift_rad)
@@ -89,7 +90,7 @@ def shapes_of(
 
 @kernel
 def turn_cycles(world: Floats2, heading_rad: Floats1, cycles: Floats3) -> None:
-    """Fill in a window's path and acceleration (2, 3, 201) in the frame, and close the path."""
+    """Fill in a window's path and acceleration (2, 3, 201), turned into the frame."""
     middle_rad = heading_rad[POINTS // 2]
     c, s = math.cos(middle_rad), math.sin(middle_rad)
     for point in range(len(heading_rad)):
@@ -100,11 +101,6 @@ def turn_cycles(world: Floats2, heading_rad: Floats1, cycles: Floats3) -> None:
             x, y = world[row, point], world[row + 1, point]
             turned[0, point], turned[1, point] = cosine * x + sine * y, cosine * y - sine * x
             turned[2, point] = world[row + 2, point]
-    for axis in range(3):
-        path = cycles[0, axis]
-        slope = (path[POINTS - 1] - path[0]) / (POINTS - 1)
-        for point in range(len(path)):
-            path[point] -= slope * point
 
 
 def of_harmonics(amplitudes_m: Floats, phases_rad: Floats) -> Floats:

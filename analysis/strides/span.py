@@ -112,8 +112,7 @@ class GaplessSpan:
 
     def _take(self, cut: GaitCycle | None) -> None:
         walk = self._walk
-        if cut and walk.abilities.positions:
-            cut = self._with_stairs(cut)
+        cut = cut and self._with_stairs(cut)
         if self._pending and not (last := self._pending[-1]).followed:
             last.place.after, last.followed = cut, True
         if cut is None:

@@ -36,7 +36,6 @@ def _trailing_mean(series: Floats, period: float, means: Floats) -> None:
 
     It removes every harmonic of the stride, and keeps what is slower.
     """
-    period = period if period < len(series) - 3 else len(series) - 3.0
     lag = math.ceil(period)
     part, area, later = lag - period, 0.0, series[lag:]
     own, following = part - part * part / 2, part * part / 2

@@ -37,9 +37,6 @@ class ActivityBelief:
 
     def add(self, chances: Chances, duration_s: float, after_pause: bool) -> None:
         self.belief = self.with_next(chances, after_pause)
-        if self.belief[0] > 0.5 and not self.warns:
-            self._contrary_s = 0.0
-            return
         seems = likeliest(self.belief)
         # On a bicycle, say, the placement cannot be judged either way.
         contrary = seems != OTHER and (seems == OFF_TRUNK) != self.warns
